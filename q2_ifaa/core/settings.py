@@ -1,0 +1,35 @@
+"""The parameters of a run, with their defaults."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Every parameter of `estimate`; docs/reference.md says what each does."""
+
+    test: Sequence[str]
+    adjust: Sequence[str] = ()
+    reference_levels: Sequence[str] = ()
+    interactions: Sequence[str] = ()
+    subject: str | None = None
+    load: str | None = None
+    reference_features: Sequence[str] = ()
+    prevalence_cutoff: float = 0.1
+    standardize: bool = False
+    fwer: float = 0.2
+    fdr: float = 0.05
+    p_adjust_method: str = "BH"
+    n_references: int = 40
+    n_permutations: int = 199
+    penalty: str = "mcp"
+    reference_rounds: int = 3
+    final_references: int = 0
+    inference: str = "auto"
+    n_bootstraps: int = 500
+    match_depth: bool = True
+    test_presence: bool = True
+    random_state: int = 0
+    n_jobs: int = 1
