@@ -1,0 +1,82 @@
+"""Checks of the settings that need no data."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping
+from numbers import Integral, Real
+
+import numpy as np
+
+from ..settings import Settings
+from .wording import nearest, quoted
+
+LISTS = ("test", "adjust", "reference_levels", "interactions", "reference_features")
+SWITCHES = ("standardize", "match_depth", "test_presence")
+CHOICES = {
+    "p_adjust_method": ("BH", "BY", "holm", "none"),
+    "penalty": ("mcp", "scad", "lasso"),
+    "inference": ("auto", "analytic", "bootstrap"),
+}
+LOWEST = {
+    "n_references": 1,
+    "n_permutations": 1,
+    "reference_rounds": 1,
+    "final_references": 0,
+    "n_bootstraps": 2,
+    "random_state": 0,
+    "n_jobs": 1,
+}
+
+
+def check_settings(settings: Settings) -> None:
+    """Refuse a setting of the wrong type, out of range, or at odds with another."""
+    for name in LISTS:
+        _check_list(name, getattr(settings, name))
+    for name in ("subject", "load"):
+        if not isinstance(value := getattr(settings, name), str | None):
+            raise ValueError(f"`{name}` must be the name of one metadata column, not {value!r}.")
+    for name in SWITCHES:
+        if not isinstance(value := getattr(settings, name), bool | np.bool_):
+            raise ValueError(f"`{name}` must be True or False, not {value!r}.")
+    for name, choices in CHOICES.items():
+        if not isinstance(value := getattr(settings, name), str) or value not in choices:
+            raise ValueError(f"`{name}` cannot be {value!r}. {nearest(str(value), choices)}")
+    for name, lowest in LOWEST.items():
+        if not _is(value := getattr(settings, name), Integral) or value < lowest:
+            raise ValueError(f"`{name}` must be a whole number of at least {lowest}, not {value!r}.")
+    for name in ("fwer", "fdr"):
+        if not _is(value := getattr(settings, name), Real) or not 0 < value < 1:
+            raise ValueError(f"`{name}` must be a number above 0 and below 1 (0.05 for 5%), not {value!r}.")
+    if not _is(value := settings.prevalence_cutoff, Real) or not 0 <= value <= 1:
+        raise ValueError(f"`prevalence_cutoff` must be a number from 0 to 1 (0.1 for 10% of samples), not {value!r}.")
+    _check_together(settings)
+
+
+def _is(value: object, kind: type) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool)
+
+
+def _check_list(name: str, value: object) -> None:
+    if isinstance(value, str):
+        raise ValueError(f"`{name}` must be a list, even of one name: write {name}=[{value!r}].")
+    if not isinstance(value, Collection) or isinstance(value, Mapping) or not all(isinstance(v, str) for v in value):
+        raise ValueError(f"`{name}` must be a list of strings, not {value!r}.")
+    if repeated := [item for item, times in Counter(value).items() if times > 1]:
+        raise ValueError(f"`{name}` names {quoted(repeated)} more than once. Give each name once.")
+
+
+def _check_together(settings: Settings) -> None:
+    if len(settings.test) == 0:
+        raise ValueError("`test` is empty. Name at least one metadata column to test.")
+    if settings.load is not None and len(settings.reference_features):
+        raise ValueError(
+            "`load` and `reference_features` each say what no change is measured against, and they may disagree. "
+            "Give only one of them."
+        )
+    if settings.fwer < 1 / (settings.n_permutations + 1):
+        raise ValueError(
+            f"With `n_permutations` {settings.n_permutations}, no feature could reach an `fwer` of {settings.fwer:g}. "
+            f"Raise `n_permutations` to at least {math.ceil(1 / settings.fwer) - 1}, or raise `fwer`."
+        )

@@ -1,0 +1,73 @@
+"""Text in a column of numbers, which makes QIIME 2 read the whole column as categorical."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection
+
+import numpy as np
+
+from .cells import Cells
+from .wording import folded
+
+NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", re.ASCII)
+# A decimal comma, a thousands separator, a limit of detection, a percentage or a typographic minus.
+NEAR_NUMBER = re.compile(r"\s*[<>≤≥~]?=?\s*[-+−]?(\d+([.,' \u00a0\u202f]\d+)*|[.,]\d+)([eE][-+]?\d+)?\s*%?\s*")
+MISSING_WORDS = frozenset(
+    {"na", "n/a", "n.a.", "#n/a", "nan", "nd", "n.d.", "null", "-", "--", ".", "?", "#value!", "#div/0!", "unknown"}
+    | {"missing", "not applicable", "not collected", "not provided", "restricted access"}
+)
+MOST_CODES = 5  # more distinct numbers than this, beside a stray, are measurements and not the codes of groups
+CURE = "Leave a cell empty where the value is missing, and write each number plainly, as in 1234.5."
+
+
+def check_strays(whole: Cells, used: Cells) -> list[str]:
+    """Refuse a categorical column that was meant to be numeric; give notes where it might have been.
+
+    `whole` has every row of the metadata, since a stray in a sample that is not used has the same effect.
+    """
+    if whole.declared:
+        return []
+    sizes = Counter(whole.values[~whole.empty])
+    numbers = {label for label in sizes if NUMBER.fullmatch(label)}
+    near = {label for label in sizes.keys() - numbers if NEAR_NUMBER.fullmatch(label)}
+    gaps = {label for label in sizes if folded(label) in MISSING_WORDS}
+    words = sizes.keys() - numbers - near - gaps
+    strays = near | gaps | words
+    if not strays:  # all numbers, so it was declared categorical
+        return []
+
+    figures = numbers | near
+    if len(figures) >= 2 and len(figures) > 2 * len(words):
+        fractions = any("." in label or "," in label for label in figures)
+        lone_stray = sum(sizes[label] for label in strays) == 1 and _holding(used, strays).any()
+        if len(figures) > MOST_CODES or (fractions and len(figures) > 2) or lone_stray:
+            raise ValueError(
+                f"Column {whole.name!r} looks numeric, but was read as {len(sizes)} categories because it holds "
+                f"{whole.show(_holding(whole, strays))}. {CURE} If these are meant as categories, start each with a "
+                "letter."
+            )
+        return [
+            f"Column {whole.name!r} is fitted as categories, and holds {whole.show(_holding(whole, strays))} among "
+            f"numbers. If it should be numeric: {CURE[0].lower()}{CURE[1:]}"
+        ]
+    if (suspects := _holding(used, gaps)).any():
+        return [
+            f"Column {used.name!r} holds {used.show(suspects)}, fitted as a level like any other. If that means a "
+            "missing value, leave the cell empty."
+        ]
+    return []
+
+
+def as_numbers(cells: Cells, role: str) -> Cells:
+    """A column that must be numeric."""
+    if cells.numeric:
+        return cells
+    if (strays := np.array([not NUMBER.fullmatch(label) for label in cells.values])).any():
+        raise ValueError(f"`{role}` needs numbers, but column {cells.name!r} holds {cells.show(strays)}. {CURE}")
+    return Cells(cells.name, cells.sample_ids, cells.values.astype(np.float64), declared=False)
+
+
+def _holding(cells: Cells, labels: Collection[str]) -> np.ndarray:
+    return np.array([label in labels for label in cells.values], dtype=bool)

@@ -1,0 +1,39 @@
+"""Phrases that the messages about input share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+SHOWN = 5  # names in a message, before "and N more"
+
+
+def listed(phrases: Iterable[str]) -> str:
+    """The first few phrases, and how many more there are."""
+    every = list(phrases)
+    more = f" and {len(every) - SHOWN:,} more" if len(every) > SHOWN else ""
+    return ", ".join(every[:SHOWN]) + more
+
+
+def quoted(names: Iterable[str]) -> str:
+    return listed(repr(str(name)) for name in names)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def folded(name: str) -> str:
+    """A name without the differences that typing slips make: letter case and padding."""
+    return name.strip().casefold()
+
+
+def nearest(name: str, real: Iterable[str]) -> str:
+    """A sentence that offers the real names closest to a misspelt one, or else the first few."""
+    spellings: dict[str, list[str]] = {}
+    for each in sorted(real):
+        spellings.setdefault(folded(each), []).append(each)
+    close = get_close_matches(folded(name), spellings, n=3)
+    if close:
+        return f"Did you mean {' or '.join(repr(each) for key in close for each in spellings[key])}?"
+    return f"Choose from {quoted(each for group in spellings.values() for each in group)}."
