@@ -1,0 +1,94 @@
+"""Usage examples, on a simulated study. They appear in --help, run as tests, and become Galaxy's tool tests."""
+
+from typing import Any
+
+import qiime2
+from qiime2.sdk.usage import Usage, UsageVariable
+
+from q2_ifaa import core
+from q2_ifaa.simulate import SPIKE_IN, Design, SimulatedStudy, simulate
+
+SELECTION = "FeatureData[IFAASelection]"
+COEFFICIENTS = "FeatureData[IFAACoefficients]"
+
+
+def two_groups(use: Usage) -> None:
+    selection, coefficients = _run(
+        use, "estimate", **_inputs(use), test=["group"], adjust=["age"], reference_levels=["group::control"]
+    )
+    selection.assert_output_type(SELECTION)
+    coefficients.assert_has_line_matching("coefficients.tsv", "group::treated.*True.up")
+
+
+def repeated_samples(use: Usage) -> None:
+    _, coefficients = _run(use, "estimate", **_inputs(use, "paired"), test=["group"], subject="subject")
+    coefficients.assert_has_line_matching("run.json", "stratum.*within")
+
+
+def measured_load(use: Usage) -> None:
+    _, coefficients = _run(use, "estimate", **_inputs(use), test=["group"], load="load")
+    coefficients.assert_has_line_matching("run.json", "anchor.*load")
+
+
+def ratios_to_a_spike_in(use: Usage) -> None:
+    (coefficients,) = _run(use, "ratios", **_inputs(use), test=["group"], reference_feature=SPIKE_IN)
+    coefficients.assert_output_type(COEFFICIENTS)
+
+
+def lfc_for_other_plugins(use: Usage) -> None:
+    (differentials,) = _run(use, "differentials", coefficients=_result(use, "coefficients"))
+    differentials.assert_output_type("FeatureData[Differential]")
+
+
+def heatmap_by_group(use: Usage) -> None:
+    selection = _result(use, "selection")
+    (page,) = _run(use, "heatmap", selection=selection, **_inputs(use), taxonomy=_taxonomy(use), sort_by="group")
+    page.assert_output_type("Visualization")
+
+
+def report_with_taxonomy(use: Usage) -> None:
+    results = {name: _result(use, name) for name in ("selection", "coefficients")}
+    (page,) = _run(use, "report", **results, **_inputs(use), taxonomy=_taxonomy(use))
+    page.assert_output_type("Visualization")
+
+
+def table_to_report(use: Usage) -> None:
+    *_, report = _run(use, "analyze", **_inputs(use), taxonomy=_taxonomy(use), test=["group"], adjust=["age"])
+    report.assert_output_type("Visualization")
+
+
+def _study(design: Design = "independent") -> SimulatedStudy:
+    return simulate(n_samples=40, n_features=50, design=design, spike_in=True)
+
+
+def _inputs(use: Usage, design: Design = "independent") -> dict[str, UsageVariable]:
+    def table() -> qiime2.Artifact:
+        return qiime2.Artifact.import_data("FeatureTable[Frequency]", _study(design).table)
+
+    return {
+        "table": use.init_artifact("table", table),
+        "metadata": use.init_metadata("metadata", lambda: qiime2.Metadata(_study(design).metadata)),
+    }
+
+
+def _taxonomy(use: Usage) -> UsageVariable:
+    return use.init_artifact(
+        "taxonomy", lambda: qiime2.Artifact.import_data("FeatureData[Taxonomy]", _study().taxonomy)
+    )
+
+
+def _result(use: Usage, name: str) -> UsageVariable:
+    def result() -> qiime2.Artifact:
+        study = _study()
+        selection, coefficients = core.estimate(study.table, study.metadata, test=["group"])
+        if name == "selection":
+            return qiime2.Artifact.import_data(SELECTION, selection)
+        return qiime2.Artifact.import_data(COEFFICIENTS, coefficients)
+
+    return use.init_artifact(name, result)
+
+
+def _run(use: Usage, action_id: str, **inputs: Any) -> tuple[UsageVariable, ...]:
+    action = use.UsageAction(plugin_id="ifaa", action_id=action_id)
+    names = {name: action_id if name == "visualization" else name for name in action.get_action().signature.outputs}
+    return use.action(action, use.UsageInputs(**inputs), use.UsageOutputNames(**names))

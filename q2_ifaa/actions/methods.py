@@ -1,0 +1,100 @@
+"""The actions that make artifacts."""
+
+import warnings
+from typing import Any
+
+import biom
+import numpy as np
+import pandas as pd
+import qiime2
+
+from q2_ifaa import core
+from q2_ifaa.actions.views import sparse_table
+from q2_ifaa.core.results import Coefficients, Selection
+from q2_ifaa.core.settings import Settings
+from q2_ifaa.types.metadata import as_metadata
+from q2_ifaa.types.storage import term_names
+
+
+def estimate(
+    table: biom.Table,
+    metadata: qiime2.Metadata,
+    test: list[str],
+    adjust: list[str] = None,
+    reference_levels: list[str] = None,
+    interactions: list[str] = None,
+    subject: str = None,
+    load: str = None,
+    reference_features: list[str] = None,
+    prevalence_cutoff: float = Settings.prevalence_cutoff,
+    standardize: bool = Settings.standardize,
+    fwer: float = Settings.fwer,
+    fdr: float = Settings.fdr,
+    p_adjust_method: str = Settings.p_adjust_method,
+    n_references: int = Settings.n_references,
+    n_permutations: int = Settings.n_permutations,
+    penalty: str = Settings.penalty,
+    reference_rounds: int = Settings.reference_rounds,
+    final_references: int = Settings.final_references,
+    inference: str = Settings.inference,
+    n_bootstraps: int = Settings.n_bootstraps,
+    match_depth: bool = Settings.match_depth,
+    test_presence: bool = Settings.test_presence,
+    random_state: int = Settings.random_state,
+    n_jobs: int = Settings.n_jobs,
+) -> (Selection, Coefficients):  # type: ignore[syntax]
+    selection, coefficients = core.estimate(**_for_core(**locals()))
+    _repeat_warnings(coefficients)
+    return selection, coefficients
+
+
+def ratios(
+    table: biom.Table,
+    metadata: qiime2.Metadata,
+    test: list[str],
+    reference_feature: str,
+    features: list[str] = None,
+    adjust: list[str] = None,
+    reference_levels: list[str] = None,
+    interactions: list[str] = None,
+    subject: str = None,
+    prevalence_cutoff: float = Settings.prevalence_cutoff,
+    standardize: bool = Settings.standardize,
+    fdr: float = Settings.fdr,
+    p_adjust_method: str = Settings.p_adjust_method,
+    inference: str = Settings.inference,
+    n_bootstraps: int = Settings.n_bootstraps,
+    match_depth: bool = Settings.match_depth,
+    test_presence: bool = Settings.test_presence,
+    random_state: int = Settings.random_state,
+    n_jobs: int = Settings.n_jobs,
+) -> Coefficients:
+    coefficients = core.ratios(**_for_core(**locals()))
+    _repeat_warnings(coefficients)
+    return coefficients
+
+
+def differentials(coefficients: Coefficients, drop_missing: bool = True) -> pd.DataFrame:
+    lfc = coefficients.table.pivot(index="feature_id", columns="term", values="lfc")[term_names(coefficients.run)]
+    complete = np.isfinite(lfc).all(axis=1)
+    if drop_missing and not complete.any():
+        raise ValueError(
+            "No feature has an estimate for every term; the coefficients' notes say why. "
+            "Turn drop_missing off to keep such features with empty cells."
+        )
+    if drop_missing and not complete.all():
+        print(f"Left out {(~complete).sum()} of {len(lfc)} features, which lack an estimate.")
+        lfc = lfc[complete]
+    return as_metadata(lfc).to_dataframe()
+
+
+def _for_core(table: biom.Table, metadata: qiime2.Metadata, **parameters: Any) -> dict[str, Any]:
+    """QIIME 2 has no empty list: None stands for the core's default."""
+    given = {name: value for name, value in parameters.items() if value is not None}
+    return {"table": sparse_table(table), "metadata": metadata.to_dataframe(), **given}
+
+
+def _repeat_warnings(coefficients: Coefficients) -> None:
+    """For users of the Python API and --verbose, who may never open the report."""
+    for warning in coefficients.run["diagnostics"]["warnings"]:
+        warnings.warn(warning["message"], stacklevel=2)

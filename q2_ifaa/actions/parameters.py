@@ -1,0 +1,135 @@
+"""The type and help text of every input and parameter. Galaxy reads the texts as reStructuredText."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from q2_types.feature_data import FeatureData, Taxonomy
+from q2_types.feature_table import FeatureTable, Frequency, RelativeFrequency
+from qiime2.plugin import Bool, Choices, Float, Int, List, Metadata, Range, Str
+
+from q2_ifaa.types import IFAACoefficients, IFAASelection
+
+RATE = Float % Range(0, 1, inclusive_start=False)
+POSITIVE = Int % Range(1, None)
+NON_NEGATIVE = Int % Range(0, None)
+
+INPUTS = {
+    "table": (
+        FeatureTable[Frequency | RelativeFrequency],
+        "The feature table. Raw counts are best: there is no need to rarefy, normalize or add a pseudocount.",
+    ),
+    "taxonomy": (FeatureData[Taxonomy], "Names for the features. A feature that it lacks is shown by its id."),
+    "selection": (FeatureData[IFAASelection], "The selection made by estimate."),
+    "coefficients": (FeatureData[IFAACoefficients], "The coefficients made by estimate or ratios."),
+}
+
+PARAMETERS = {
+    "metadata": (Metadata, "The sample metadata. It may hold more samples than the table."),
+    "test": (
+        List[Str],
+        "Metadata columns whose effect you want to know, such as the treatment. A categorical column compares each "
+        "level with a baseline; a numeric one gives the change per unit.",
+    ),
+    "adjust": (
+        List[Str],
+        "Metadata columns to adjust for, such as age, sex or batch. Their own effects are not reported.",
+    ),
+    "reference_levels": (
+        List[Str],
+        "The baseline of a categorical column, written column::value, such as group::control. Without it, the "
+        "baseline is the level that sorts first.",
+    ),
+    "interactions": (
+        List[Str],
+        "Pairs of columns, written a:b, such as group:sex, to test whether the effect of one depends on the other.",
+    ),
+    "subject": (
+        Str,
+        "The metadata column that says which samples belong together: the person sampled more than once, the cage or "
+        "the family. Leaving it out of such a study can give false findings.",
+    ),
+    "load": (
+        Str,
+        "The metadata column of each sample's measured total load, such as cells per gram from flow cytometry or "
+        "qPCR, not its logarithm. With it, the result does not assume that most features are unchanged.",
+    ),
+    "reference_features": (
+        List[Str],
+        "Ids of features known not to change, such as spike-ins. With them, the result does not assume that most "
+        "features are unchanged.",
+    ),
+    "reference_feature": (Str, "The id of the feature that the others are divided by."),
+    "features": (List[Str], "Ids of the features to compare with the reference. Without it, all are compared."),
+    "prevalence_cutoff": (
+        Float % Range(0, 1, inclusive_end=True),
+        "The share of samples that a feature must be seen in to be analysed. Rarer ones are listed with a note.",
+    ),
+    "standardize": (Bool, "Give the effects of numeric columns per standard deviation instead of per unit."),
+    "fwer": (
+        RATE,
+        "The family-wise error rate of the Phase 1 screen: the accepted chance that set A, the features it marks as "
+        "associated, holds any that is not.",
+    ),
+    "fdr": (
+        RATE,
+        "The largest q value that counts as a finding. With BH or BY it is the false discovery rate: the share of "
+        "findings that you accept to be false.",
+    ),
+    "p_adjust_method": (
+        Str % Choices("BH", "BY", "holm", "none"),
+        "How p values become q values, over all features and terms together. BH is Benjamini-Hochberg; BY "
+        "(Benjamini-Yekutieli) and holm are stricter; none makes no correction and gives many false findings.",
+    ),
+    "n_references": (POSITIVE, "How many randomly drawn reference features Phase 1 compares each feature with."),
+    "n_permutations": (POSITIVE, "How many times Phase 1 shuffles the tested columns to see what chance alone gives."),
+    "penalty": (Str % Choices("mcp", "scad", "lasso"), "The penalty that selects associations in Phase 1."),
+    "reference_rounds": (
+        POSITIVE,
+        "How many times Phase 1 draws its references. Each later draw avoids the features that seemed to change.",
+    ),
+    "final_references": (
+        NON_NEGATIVE,
+        "How many unchanged features Phase 2 measures the effects against. 0 takes all the good ones.",
+    ),
+    "inference": (
+        Str % Choices("auto", "analytic", "bootstrap"),
+        "How intervals and p values are found: by least squares (analytic), or by Bootstrap Lasso + Partial Ridge "
+        "(bootstrap). auto takes the bootstrap only where there are too many columns for least squares.",
+    ),
+    "n_bootstraps": (Int % Range(2, None), "How many resamples the bootstrap draws, where it is used."),
+    "match_depth": (
+        Bool,
+        "Even out sequencing depth along the tested columns. Without it, groups sequenced to different depths give "
+        "false findings.",
+    ),
+    "test_presence": (
+        Bool,
+        "Also count how often a feature is seen as evidence, which finds features that are gained or lost.",
+    ),
+    "random_state": (NON_NEGATIVE, "The random seed. The same seed and inputs give the same result."),
+    "n_jobs": (POSITIVE, "How many processor cores to use. It does not change the result."),
+    "min_count": (
+        NON_NEGATIVE,
+        "Show the features selected against at least this many references. Without it, the page picks a number and "
+        "states it.",
+    ),
+    "sort_by": (Str, "The metadata column by which to order and annotate the samples."),
+    "level_delimiter": (Str, "The character between the ranks of a lineage, used to shorten labels."),
+    "drop_missing": (
+        Bool,
+        "Leave out features that lack an estimate for any term, since tools that rank features need a number in "
+        "every cell. Otherwise they are kept with empty cells.",
+    ),
+}
+
+
+def registration(function: Callable[..., Any], **help_texts: str) -> dict[str, Any]:
+    """The arguments of `register_function` that follow from a signature; `help_texts` replace the usual ones."""
+    names = inspect.signature(function).parameters
+    arguments: dict[str, Any] = {"function": function}
+    for kind, known in (("input", INPUTS), ("parameter", PARAMETERS)):
+        used = [name for name in names if name in known]
+        arguments[f"{kind}s"] = {name: known[name][0] for name in used}
+        arguments[f"{kind}_descriptions"] = {name: help_texts.get(name, known[name][1]) for name in used}
+    return arguments

@@ -1,0 +1,40 @@
+"""The whole analysis in one action. QIIME 2 allows a pipeline no annotations."""
+
+from q2_ifaa.core.settings import Settings
+
+
+def analyze(  # type: ignore[no-untyped-def]
+    ctx,
+    table,
+    metadata,
+    test,
+    taxonomy=None,
+    adjust=None,
+    reference_levels=None,
+    interactions=None,
+    subject=None,
+    load=None,
+    reference_features=None,
+    prevalence_cutoff=Settings.prevalence_cutoff,
+    standardize=Settings.standardize,
+    fwer=Settings.fwer,
+    fdr=Settings.fdr,
+    p_adjust_method=Settings.p_adjust_method,
+    n_references=Settings.n_references,
+    n_permutations=Settings.n_permutations,
+    penalty=Settings.penalty,
+    reference_rounds=Settings.reference_rounds,
+    final_references=Settings.final_references,
+    inference=Settings.inference,
+    n_bootstraps=Settings.n_bootstraps,
+    match_depth=Settings.match_depth,
+    test_presence=Settings.test_presence,
+    random_state=Settings.random_state,
+    n_jobs=Settings.n_jobs,
+):
+    arguments = {name: value for name, value in locals().items() if name not in ("ctx", "taxonomy")}
+    selection, coefficients = ctx.get_action("ifaa", "estimate")(**arguments)
+    shown = {"selection": selection, "table": table, "taxonomy": taxonomy, "metadata": metadata}
+    (heatmap,) = ctx.get_action("ifaa", "heatmap")(**shown)
+    (report,) = ctx.get_action("ifaa", "report")(coefficients=coefficients, **shown)
+    return selection, coefficients, heatmap, report

@@ -1,0 +1,130 @@
+"""Registration with QIIME 2. Every `qiime` command imports this, so it must stay cheap."""
+
+from q2_types.feature_data import Differential, FeatureData
+from qiime2.plugin import Citations, Plugin, Visualization
+
+from q2_ifaa import __version__
+from q2_ifaa.actions import examples, methods, pipelines, visualizers
+from q2_ifaa.actions.parameters import registration
+from q2_ifaa.types import IFAACoefficients, IFAASelection, formats
+from q2_ifaa.types.transformers import TRANSFORMERS
+
+citations = Citations.load("citations.bib", package="q2_ifaa")
+
+plugin = Plugin(
+    name="ifaa",
+    version=__version__,
+    website=f"https://doi.org/{citations['li2021ifaa'].fields['doi']}",
+    package="q2_ifaa",
+    short_description="Differential absolute abundance with IFAA.",
+    description="Finds which features change in absolute abundance, and by how much, from ordinary sequencing counts. "
+    "Start with the analyze action.",
+    citations=[citations["li2021ifaa"]],
+)
+
+plugin.register_semantic_types(IFAASelection, IFAACoefficients)
+plugin.register_formats(
+    formats.IFAARunFormat,
+    formats.IFAATableFormat,
+    formats.IFAASelectionDirectoryFormat,
+    formats.IFAACoefficientsDirectoryFormat,
+)
+plugin.register_artifact_class(
+    FeatureData[IFAASelection],
+    formats.IFAASelectionDirectoryFormat,
+    description="For each feature, how many references IFAA selected it against, and whether it is associated.",
+)
+plugin.register_artifact_class(
+    FeatureData[IFAACoefficients],
+    formats.IFAACoefficientsDirectoryFormat,
+    description="For each feature and term, IFAA's log fold change with its interval, p value and q value.",
+)
+for transformer in TRANSFORMERS:
+    plugin.register_transformer(transformer)
+
+RESULTS = [("selection", FeatureData[IFAASelection]), ("coefficients", FeatureData[IFAACoefficients])]
+RESULT_DESCRIPTIONS = {
+    "selection": "Phase 1, the screen: which features seem associated (set A), and which served as references.",
+    "coefficients": "Phase 2, the results to report: each feature's natural-log fold change (positive is higher than "
+    "at the baseline), its 95% interval, and its p and q values.",
+}
+ASSUMPTION = "Unless load or reference features are given, it assumes that most features do not change."
+METHOD_CITATIONS = [citations["zhang2010mcp"], citations["liu2020bootstrap"]]
+
+plugin.pipelines.register_function(
+    **registration(pipelines.analyze),
+    outputs=[*RESULTS, ("heatmap", Visualization), ("report", Visualization)],
+    output_descriptions={
+        **RESULT_DESCRIPTIONS,
+        "heatmap": "The associated features in each sample.",
+        "report": "The findings in words, with plots, diagnostics and a methods paragraph. Open this first.",
+    },
+    name="Find changes in absolute abundance, and report them",
+    description=f"Runs estimate, heatmap and report: from a feature table to a page of findings. {ASSUMPTION}",
+    citations=METHOD_CITATIONS,
+    examples={"table_to_report": examples.table_to_report},
+)
+
+plugin.methods.register_function(
+    **registration(methods.estimate),
+    outputs=RESULTS,
+    output_descriptions=RESULT_DESCRIPTIONS,
+    name="Estimate changes in absolute abundance",
+    description="Finds the features whose absolute abundance changes with the tested metadata columns. Phase 1 "
+    "compares each feature with many others to find those that do not change; Phase 2 measures every feature against "
+    f"them. {ASSUMPTION} The report action shows the result and any warnings.",
+    citations=METHOD_CITATIONS,
+    examples={
+        "two_groups": examples.two_groups,
+        "repeated_samples": examples.repeated_samples,
+        "measured_load": examples.measured_load,
+    },
+)
+
+plugin.methods.register_function(
+    **registration(methods.ratios),
+    outputs=[("coefficients", FeatureData[IFAACoefficients])],
+    output_descriptions={
+        "coefficients": "The natural-log fold change of each feature's ratio to the reference, its 95% interval, and "
+        "its p and q values."
+    },
+    name="Estimate changes in ratios to one feature",
+    description="Tests whether the ratio of each feature to one that you choose changes with the tested metadata "
+    "columns (MZILN). That is a change in absolute abundance only if the chosen feature does not change itself.",
+    citations=[citations["li2018mziln"], citations["liu2020bootstrap"]],
+    examples={"ratios_to_a_spike_in": examples.ratios_to_a_spike_in},
+)
+
+plugin.methods.register_function(
+    **registration(methods.differentials),
+    outputs=[("differentials", FeatureData[Differential])],
+    output_descriptions={"differentials": "Natural-log fold changes, one column per term, significant or not."},
+    name="Convert coefficients to differentials",
+    description="Gives the log fold changes in the type that Qurro and other plugins take.",
+    examples={"lfc_for_other_plugins": examples.lfc_for_other_plugins},
+)
+
+plugin.visualizers.register_function(
+    **registration(
+        visualizers.heatmap,
+        table="The table that estimate was run on.",
+        metadata="Sample metadata, to order the samples by a column that is not in the model.",
+    ),
+    name="Draw a heatmap of the selected features",
+    description="Shows features by samples: blue for a positive association and orange for a negative one, darker "
+    "for features selected against more references, and blank where a feature is absent.",
+    examples={"heatmap_by_group": examples.heatmap_by_group},
+)
+
+plugin.visualizers.register_function(
+    **registration(
+        visualizers.report,
+        coefficients="The coefficients from the same run of estimate as the selection.",
+        table="The table that estimate was run on. With it, the report can plot each feature's data.",
+        metadata="The sample metadata that estimate was run on.",
+    ),
+    name="Report the findings",
+    description="Shows the findings in words, forest and volcano plots, a table of all features, diagnostics, and a "
+    "methods paragraph for a manuscript.",
+    examples={"report_with_taxonomy": examples.report_with_taxonomy},
+)

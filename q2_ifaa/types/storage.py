@@ -1,0 +1,99 @@
+"""The core's results as folders of files. Reading checks everything, so it is also the full validation."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from qiime2.plugin import ValidationError
+
+from q2_ifaa.core.results import SIGNED_COUNT, Coefficients, Selection
+from q2_ifaa.types import record, tsv
+from q2_ifaa.types.tsv import BOOLEAN, INTEGER, NUMBER, PROBABILITY, TEXT, Kind, one_of
+
+RUN = "run.json"
+SELECTION = "selection.tsv"
+COEFFICIENTS = "coefficients.tsv"
+GLOBAL_TESTS = "global_tests.tsv"
+
+COEFFICIENT_COLUMNS = {
+    "feature_id": TEXT,
+    "term": TEXT,
+    **dict.fromkeys(["lfc", "se", "ci_lower", "ci_upper", "presence_change"], NUMBER),
+    **dict.fromkeys(["p_abundance", "p_presence", "p", "q"], PROBABILITY),
+    "significant": BOOLEAN,
+    "direction": one_of("up", "down"),
+    "evidence": one_of("abundance", "presence", "both"),
+    "n_present": INTEGER,
+    "note": TEXT,
+}
+GLOBAL_TEST_COLUMNS = {"feature_id": TEXT, "column": TEXT, "p": PROBABILITY, "q": PROBABILITY, "significant": BOOLEAN}
+
+
+def term_names(run: dict[str, Any]) -> list[str]:
+    return [term["name"] for term in run["model"]["terms"]]
+
+
+def selection_columns(run: dict[str, Any]) -> dict[str, Kind]:
+    return {
+        "feature_id": TEXT,
+        "count": NUMBER,
+        "p_fwer": PROBABILITY,
+        "associated": BOOLEAN,
+        "reference": BOOLEAN,
+        **{SIGNED_COUNT + term: NUMBER for term in term_names(run)},
+        "note": TEXT,
+    }
+
+
+def write_selection(folder: Path, selection: Selection) -> None:
+    record.write(folder / RUN, selection.run)
+    tsv.write(folder / SELECTION, selection.table.reset_index(), selection_columns(selection.run))
+
+
+def write_coefficients(folder: Path, coefficients: Coefficients) -> None:
+    record.write(folder / RUN, coefficients.run)
+    tsv.write(folder / COEFFICIENTS, coefficients.table, COEFFICIENT_COLUMNS)
+    tsv.write(folder / GLOBAL_TESTS, coefficients.global_tests, GLOBAL_TEST_COLUMNS)
+
+
+def read_selection(folder: Path) -> Selection:
+    run = record.read(folder / RUN)
+    table = tsv.read(folder / SELECTION, selection_columns(run))
+    _check_unique(SELECTION, table, ["feature_id"])
+    _check_feature_count(SELECTION, table, run)
+    return Selection(table.set_index("feature_id"), run)
+
+
+def read_coefficients(folder: Path) -> Coefficients:
+    run = record.read(folder / RUN)
+    table = tsv.read(folder / COEFFICIENTS, COEFFICIENT_COLUMNS)
+    _check_feature_count(COEFFICIENTS, table, run)
+    features = table["feature_id"].unique().tolist()
+    _check_grid(COEFFICIENTS, table, features, "term", term_names(run))
+    global_tests = tsv.read(folder / GLOBAL_TESTS, GLOBAL_TEST_COLUMNS)
+    columns = [column["name"] for column in run["model"]["columns"] if column["tested"] and len(column["levels"]) > 2]
+    _check_grid(GLOBAL_TESTS, global_tests, features, "column", columns)
+    return Coefficients(table, global_tests, run)
+
+
+def _check_feature_count(name: str, table: pd.DataFrame, run: dict[str, Any]) -> None:
+    found, expected = table["feature_id"].nunique(), run["features"]["n_input"]
+    if found != expected:
+        raise ValidationError(f"{name} holds {found} features, but {RUN} records {expected}.")
+
+
+def _check_unique(name: str, table: pd.DataFrame, keys: list[str]) -> None:
+    repeated = table.loc[table.duplicated(keys), keys]
+    if len(repeated):
+        raise ValidationError(f"{name} has more than one row for {repeated.iloc[0].to_dict()}.")
+
+
+def _check_grid(name: str, table: pd.DataFrame, features: list[str], key: str, values: list[str]) -> None:
+    """There must be one row for each feature and value."""
+    _check_unique(name, table, ["feature_id", key])
+    found = set(zip(table["feature_id"], table[key], strict=True))
+    expected = {(feature, value) for feature in features for value in values}
+    for problem, pairs in (("has an unexpected", found - expected), ("lacks the", expected - found)):
+        if pairs:
+            feature, value = min(pairs)
+            raise ValidationError(f"{name} {problem} row for feature {feature!r} and {key} {value!r}.")
