@@ -33,5 +33,7 @@ def known_references(table: Table, ids: Sequence[str]) -> np.ndarray:
             "Name a feature that most samples show."
         )
     if len(rows) == len(table.feature_ids):
-        raise ValueError("`reference_features` names every feature, so none is left to test. Name only the stable ones.")
+        raise ValueError(
+            "`reference_features` names every feature, so none is left to test. Name only the stable ones."
+        )
     return rows

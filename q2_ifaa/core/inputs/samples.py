@@ -46,7 +46,7 @@ def reasons_to_leave_out(
         empty = cells.empty[rows]
         if empty.all():
             raise ValueError(
-                f"Column {cells.name!r} is empty for every sample of the table. Fill it in, or take it out of the model."
+                f"Column {cells.name!r} is empty for every sample of the table. Fill it in, or drop it from the model."
             )
         for sample in np.flatnonzero(empty):
             lacking.setdefault(sample, []).append(cells.name)
@@ -55,10 +55,10 @@ def reasons_to_leave_out(
 
     if len(references):
         for sample in np.flatnonzero(table.values[references].getnnz(axis=0) == 0):
-            reasons.setdefault(sample, "no reference feature is present")
+            reasons.setdefault(sample, "no reference feature present")
 
     if (usable := len(rows) - len(reasons)) < FEWEST_SAMPLES:
-        tally = listed(f"{number} with {reason!r}" for reason, number in Counter(reasons.values()).most_common())
+        tally = listed(f"{reason} ({counted(n, 'sample')})" for reason, n in Counter(reasons.values()).most_common())
         cure = f"Left out: {tally}. Fill in or drop what they lack." if reasons else "Add samples."
         raise ValueError(
             f"Only {usable} of the table's {counted(len(rows), 'sample')} can be used, and a model needs at least "

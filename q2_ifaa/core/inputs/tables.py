@@ -29,7 +29,7 @@ def as_table(table: pd.DataFrame | Table) -> Table:
         )
     if not features or not samples:
         raise ValueError(
-            f"The table is empty (samples: {len(samples)}, features: {len(features)}). Check the steps that filtered it."
+            f"The table is empty (samples: {len(samples)}, features: {len(features)}). Check how it was filtered."
         )
     values = _canonical(_from_frame(table) if isinstance(table, pd.DataFrame) else table.values)
     if values.shape != (len(features), len(samples)):
@@ -69,9 +69,8 @@ def take(table: Table, features: np.ndarray, samples: np.ndarray) -> Table:
 
 def _from_frame(frame: pd.DataFrame) -> sparse.csr_matrix:
     dtypes = set(frame.dtypes)
-    if any(isinstance(dtype, pd.SparseDtype) for dtype in dtypes):
-        if all(isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in dtypes):
-            return frame.sparse.to_coo().T.tocsr()
+    if all(isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in dtypes):
+        return frame.sparse.to_coo().T.tocsr()
     if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in dtypes):
         dense = frame.to_numpy()
     else:
@@ -94,7 +93,7 @@ def _compress(dense: np.ndarray) -> sparse.csr_matrix:
 def _as_numbers(frame: pd.DataFrame) -> np.ndarray:
     dense = np.empty(frame.shape, order="F")
     for position, (feature, cells) in enumerate(frame.items()):
-        numbers = pd.to_numeric(cells.astype(object), errors="coerce").to_numpy(dtype=float)
+        numbers = pd.to_numeric(cells.to_numpy(dtype=object, na_value=np.nan), errors="coerce").astype(float)
         if len(text := np.flatnonzero(np.isnan(numbers) & cells.notna().to_numpy())):
             raise ValueError(
                 f"The table holds {cells.iloc[text[0]]!r} for feature {str(feature)!r} in sample "
