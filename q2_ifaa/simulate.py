@@ -71,7 +71,7 @@ def simulate(
     n_changed = round(changed * n_features)
     signs = np.where(np.arange(n_changed) < round(rising * n_changed), 1, -1)
     truth = np.zeros(n_features)
-    truth[rng.permutation(n_features)[:n_changed]] = signs * rng.uniform(*np.log(fold), n_changed)
+    truth[rng.permutation(n_features)[:n_changed]] = signs * rng.uniform(np.log(fold[0]), np.log(fold[1]), n_changed)
 
     logs = rng.normal(16, spread, n_features) + np.outer(treated, truth) + rng.normal(0, 0.3, (n_samples, 1))
     logs += rng.normal(0, noise, logs.shape)

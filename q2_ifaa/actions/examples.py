@@ -1,12 +1,16 @@
 """Usage examples, on a simulated study. They appear in --help, run as tests, and become Galaxy's tool tests."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import qiime2
-from qiime2.sdk.usage import Usage, UsageVariable
 
 from q2_ifaa import core
 from q2_ifaa.simulate import SPIKE_IN, Design, SimulatedStudy, simulate
+
+if TYPE_CHECKING:
+    from qiime2.sdk.usage import Usage, UsageVariable
 
 SELECTION = "FeatureData[IFAASelection]"
 COEFFICIENTS = "FeatureData[IFAACoefficients]"

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import qiime2
-from qiime2.metadata.base import is_id_header
 
 from q2_ifaa.core.results import Coefficients
+
+ID_HEADER = "feature-id"
 
 
 def widen(coefficients: Coefficients) -> pd.DataFrame:
@@ -23,15 +24,23 @@ def widen(coefficients: Coefficients) -> pd.DataFrame:
 
 def as_metadata(table: pd.DataFrame) -> qiime2.Metadata:
     """A table indexed by feature id, in what Metadata can hold: no booleans, empty text or infinities."""
-    unfit = [name for name in table.index if name.startswith("#") or is_id_header(name) or name != name.strip()]
-    if unfit:
-        raise ValueError(
-            f"QIIME 2 metadata cannot hold the feature id {unfit[0]!r} ({len(unfit)} such in all): an id may not start "
-            "with '#', start or end with a space, or be a header such as 'id'. The result itself keeps every id: read "
-            "it with `qiime ifaa report` or `qiime tools export`, or rename these features and run the analysis again."
-        )
+    _check_ids(table.index)
     columns = {name: _as_metadata_column(column) for name, column in table.items()}
-    return qiime2.Metadata(pd.DataFrame(columns).rename_axis("feature-id"))
+    return qiime2.Metadata(pd.DataFrame(columns).rename_axis(ID_HEADER))
+
+
+def _check_ids(ids: pd.Index) -> None:
+    try:
+        for name in ids:
+            if name != name.strip():  # Metadata would trim it without a word
+                raise ValueError(f"The id {name!r} starts or ends with a space.")
+        qiime2.Metadata(pd.DataFrame(index=ids.rename(ID_HEADER)))
+    except ValueError as error:
+        raise ValueError(
+            "QIIME 2 metadata and differentials cannot hold one of the feature ids. The result itself keeps every id: "
+            "read it with `qiime ifaa report` or `qiime tools export`, or rename the feature and run the analysis "
+            f"again.\n\n{error}"
+        ) from None
 
 
 def _as_metadata_column(column: pd.Series) -> pd.Series:

@@ -1,0 +1,48 @@
+context:
+  version: "2026.12.0"
+
+package:
+  name: q2-ifaa
+  version: ${{ version }}
+
+source:
+  path: ..
+
+build:
+  noarch: python
+  script: python -m pip install . --no-deps --no-build-isolation
+
+requirements:
+  host:
+    - python >=3.10
+    - pip
+    - setuptools >=64
+  run:
+    - python >=3.10
+    - qiime2 >=2024.10
+    - q2-types >=2024.10
+    - biom-format
+    - jinja2
+    - joblib
+    - numpy
+    - pandas
+    - scipy
+    - threadpoolctl
+    - tqdm
+
+tests:
+  - python:
+      imports:
+        - q2_ifaa.plugin_setup
+      pip_check: false
+  - requirements:
+      run:
+        - q2cli
+    script:
+      - python -m q2_ifaa.simulate demo
+      - qiime ifaa analyze --i-table demo/table.qza --m-metadata-file demo/metadata.tsv --p-test group --output-dir results
+
+about:
+  summary: QIIME 2 plugin for differential absolute abundance with IFAA
+  license: BSD-3-Clause
+  license_file: LICENSE

@@ -1,0 +1,32 @@
+"""What Galaxy's tools need of the registration. docs/galaxy.md says how to check them with q2galaxy itself."""
+
+import pytest
+from docutils.core import publish_doctree
+
+from q2_ifaa.plugin_setup import plugin
+
+pytestmark = pytest.mark.parametrize("action", plugin.actions.values(), ids=list(plugin.actions))
+
+
+def test_help_is_plain_text_when_read_as_restructuredtext(action):
+    specs = [*action.signature.signature_order.values(), *action.signature.outputs.values()]
+    for text in [action.name, action.description, *(spec.description for spec in specs if spec.has_description())]:
+        document = publish_doctree(text, settings_overrides={"halt_level": 1})
+        assert [node.tagname for node in document.findall()] == ["document", "paragraph", "#text"], text
+
+
+def test_every_field_has_help(action):
+    specs = {**action.signature.signature_order, **action.signature.outputs}
+    assert {name for name, spec in specs.items() if not spec.has_description()} <= {"visualization"}
+
+
+def test_parameters_are_of_kinds_that_make_a_good_form(action):
+    for name, spec in action.signature.parameters.items():
+        if str(spec.qiime_type) == "List[Str]":
+            assert not spec.has_default() or spec.default is None, name
+        else:
+            assert spec.qiime_type.name in ("Str", "Int", "Float", "Bool", "Metadata"), name
+
+
+def test_there_is_an_example_to_become_the_tools_test(action):
+    assert action.examples
