@@ -1,0 +1,184 @@
+// Draws and saves Vega-Lite figures. Specs name their own fields and group by numbers, so that no name of the user's
+// is ever read as a field, a key or an expression.
+"use strict";
+
+// Blue and orange stay apart under every common kind of colour blindness.
+const COLOURS = { up: "#1763a6", down: "#d9730d", ink: "#1c2530", soft: "#56616e", grey: "#a9b1bb", grid: "#e9ecef" };
+const FONT = "Helvetica, Arial, sans-serif";
+const MOST_SVG_MARKS = 2500; // beyond that a canvas is much quicker
+
+const PLOT_CONFIG = {
+  aria: false,
+  font: FONT,
+  background: "white",
+  padding: 4,
+  view: { stroke: null },
+  text: { fontSize: 12, color: COLOURS.ink },
+  title: {
+    anchor: "start", frame: "bounds", offset: 10, fontSize: 14, color: COLOURS.ink,
+    subtitleFontSize: 12, subtitleColor: COLOURS.soft, subtitlePadding: 5,
+  },
+  axis: {
+    labelFontSize: 11, labelColor: COLOURS.soft, labelLimit: 0, labelSeparation: 6, labelOverlap: "greedy",
+    titleFontSize: 12, titleFontWeight: "normal", titleColor: COLOURS.ink, titlePadding: 7,
+    gridColor: COLOURS.grid, domainColor: COLOURS.grey, tickColor: COLOURS.grey,
+  },
+  legend: {
+    orient: "bottom", labelFontSize: 12, labelColor: COLOURS.ink, labelLimit: 0, columnPadding: 16, offset: 12,
+    titleFontSize: 12, titleFontWeight: "normal", titleColor: COLOURS.ink, titleLimit: 0, symbolOpacity: 1,
+    layout: { bottom: { direction: "vertical", margin: 10 } },
+  },
+};
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+function textWidth(text, size = 12) {
+  ruler.font = `${size}px ${FONT}`;
+  return ruler.measureText(text).width;
+}
+
+// Text cut in the middle to fit a width, since names often differ only at their ends.
+function fit(text, width, size = 12) {
+  if (textWidth(text, size) <= width) return text;
+  const letters = [...text];
+  for (let kept = Math.min(letters.length - 1, Math.floor(width / 3)); kept > 1; kept--) {
+    const tail = Math.ceil(kept / 3);
+    const cut = `${letters.slice(0, kept - tail).join("")}…${letters.slice(-tail).join("")}`;
+    if (textWidth(cut, size) <= width) return cut;
+  }
+  return "…";
+}
+
+function fitName(feature, width) {
+  const tag = feature.tag && ` · ${feature.tag}`;
+  return fit(feature.name, width - textWidth(tag)) + tag;
+}
+
+function wrap(text, width, size = 12) {
+  const lines = [];
+  for (const word of text.split(" ")) {
+    const joined = `${lines.at(-1)} ${word}`;
+    if (lines.length && textWidth(joined, size) <= width) lines[lines.length - 1] = joined;
+    else lines.push(fit(word, width, size));
+  }
+  return lines;
+}
+
+function heading(text, subtitle, width) {
+  return { text: wrap(text, width - 12, 15.5), ...(subtitle && { subtitle: wrap(subtitle, width - 12) }) };
+}
+
+// An expression that gives each of an axis's or a legend's numbers its label.
+function labelsOf(numbers, labels) {
+  return `${JSON.stringify(labels)}[indexof(${JSON.stringify(numbers)}, datum.value)]`;
+}
+
+// A colour channel whose field `kind` holds positions in `entries`, each a [label, colour].
+function colourKey(entries, width, legend = {}) {
+  const domain = entries.map((_, i) => i);
+  const labels = entries.map(([label]) => fit(label, width - 30));
+  const widest = Math.max(...labels.map((label) => textWidth(label))) + 34;
+  const inOneRow = labels.reduce((sum, label) => sum + textWidth(label) + 34, 0) <= width;
+  const columns = inOneRow ? labels.length : Math.max(1, Math.floor(width / widest));
+  return {
+    field: "kind",
+    type: "nominal",
+    scale: { domain, range: entries.map(([, colour]) => colour) },
+    legend: { title: null, columns, labelExpr: labelsOf(domain, labels), ...legend },
+  };
+}
+
+// A position channel for natural logs, labelled as the ratios they stand for.
+function ratioChannel(field, [low, high], length, title) {
+  const most = Math.max(2, Math.floor(length / 48));
+  const within = (ratios) => ratios.filter((ratio) => Math.log(ratio) >= low && Math.log(ratio) <= high);
+  const powers = (step) => range(Math.floor(low / Math.LN10 / step), high / Math.LN10 / step + 1)
+    .map((power) => Number(`1e${power * step}`));
+  let ratios;
+  if (high - low < 1.6) {
+    ratios = vega.scale("linear")().domain([Math.exp(low), Math.exp(high)]).ticks(Math.min(5, most - 1));
+  } else {
+    const step = Math.ceil((high - low) / Math.LN10 / most);
+    ratios = [[1, 2, 5], [1, 3], [1]]
+      .map((digits) => within(powers(step).flatMap((power) => digits.map((digit) => digit * power))))
+      .find((ticks, i) => ticks.length <= most || i === 2);
+  }
+  const label = (ratio) => (ratio >= 1e6 || ratio < 1e-4 ? ratio.toExponential(0)
+    : ratio.toLocaleString("en-US", { maximumSignificantDigits: 12 }));
+  const values = ratios.map(Math.log);
+  return {
+    field,
+    type: "quantitative",
+    scale: { domain: [low, high], nice: false, zero: false },
+    axis: { title, values, labelExpr: labelsOf(values, ratios.map(label)), labelFlush: true },
+  };
+}
+
+// The range of some numbers, with a margin.
+function span(numbers, margin = 0.06) {
+  const [low, high] = vega.extent(numbers.length ? numbers : [0]);
+  const pad = (high - low) * margin || 0.5;
+  return [low - pad, high + pad];
+}
+
+// A channel that takes a field's value as it is: pixels, a colour or a shape.
+const raw = (field, type = "quantitative") => ({ field, type, scale: null });
+const layer = (values, mark, encoding) => ({ data: { values }, mark, encoding });
+
+class Figure {
+  // `onChoose` gets the `feature` of a mark that was clicked. A mark's `tip` is its tooltip.
+  constructor(id, onChoose) {
+    this.node = $(id);
+    this.plot = this.node.querySelector(".plot");
+    this.plot.setAttribute("role", "img");
+    this.plot.onpointerleave = () => showTooltip(null);
+    this.onChoose = onChoose;
+    for (const button of this.node.querySelectorAll("[data-format]")) {
+      button.onclick = () => this.save(button.dataset.format);
+    }
+    new ResizeObserver(() => {
+      if (this.build && this.plot.clientWidth !== this.width) requestAnimationFrame(() => this.draw(this.build));
+    }).observe(this.plot);
+  }
+
+  // `build` takes the width on hand and gives a spec, or null if there is nothing to draw.
+  draw(build) {
+    this.build = build;
+    this.node.hidden = false;
+    this.width = this.plot.clientWidth;
+    const built = build(Math.max(this.width, 260));
+    this.view?.finalize();
+    this.node.hidden = !built;
+    if (!built) return;
+    const { description, nMarks = 0, ...spec } = built;
+    this.description = description;
+    const view = new vega.View(vega.parse(vegaLite.compile({ ...spec, config: PLOT_CONFIG }).spec), {
+      renderer: nMarks > MOST_SVG_MARKS ? "canvas" : "svg",
+    });
+    this.plot.style.minHeight = `${this.plot.offsetHeight}px`; // or the page would jump while this is empty
+    this.view = view.initialize(this.plot).hover();
+    view.addEventListener("pointermove", (event, item) => showTooltip(item?.datum?.tip, event.clientX, event.clientY));
+    view.addEventListener("click", (_, item) => item?.datum?.feature >= 0 && this.onChoose?.(item.datum.feature));
+    this.node.setAttribute("aria-busy", true);
+    view.runAsync().then(() => {
+      if (view !== this.view) return;
+      this.plot.style.minHeight = "";
+      this.plot.setAttribute("role", "img");
+      this.plot.setAttribute("aria-label", description);
+      this.node.setAttribute("aria-busy", false);
+    });
+  }
+
+  async save(format) {
+    // Three pixels a point print well; fewer keep a tall figure within what a browser's canvas can hold.
+    const scale = Math.min(3, 16000 / (this.view.height() + 600));
+    const blob = format === "svg"
+      ? new Blob([await this.view.toSVG()], { type: "image/svg+xml" })
+      : await this.view.toCanvas(scale).then((canvas) => new Promise((done) => canvas.toBlob(done)));
+    const link = element("a");
+    link.href = URL.createObjectURL(blob);
+    link.download = `ifaa-${this.description.toLowerCase().match(/[\p{L}\p{N}]+/gu).join("-").slice(0, 70)}.${format}`;
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+  }
+}

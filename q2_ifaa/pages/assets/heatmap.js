@@ -1,0 +1,92 @@
+// The heatmap's controls, and its cursor for the pointer and the keyboard.
+"use strict";
+
+const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
+
+const FEATURES = DATA.features.id.map((_, i) => (
+  Object.fromEntries(Object.entries(DATA.features).map(([key, values]) => [key, values[i]]))
+));
+
+const figure = new Figure("heatmap");
+const pages = new Pager($("pages"), 150, "feature", drawPage);
+const cursor = element("div", "cursor");
+const state = { term: null, column: null, order: [], rows: [], at: [0, 0], followTerm: DATA.sortBy === null };
+
+function draw() {
+  state.term = DATA.terms[$("term").value];
+  if (state.followTerm) $("order").value = columnPosition(state.term.columns[0]);
+  state.column = DATA.columns[$("order").value];
+  state.order = orderSamples(state.column);
+  const rows = FEATURES.map((feature, i) => ({ ...feature, signed: state.term.signed[i] }));
+  pages.show(rows.sort((a, b) => Math.abs(b.signed) - Math.abs(a.signed)));
+}
+
+function drawPage(page) {
+  const { term, column, order } = state;
+  const rows = page.map((row) => ({ ...row, present: readPresence(row.presence, order.length) }));
+  Object.assign(state, { rows: rows.sort((a, b) => b.signed - a.signed), at: [0, 0] });
+  const extent = rows.length < FEATURES.length ? `${pages.extent}, taking the highest counts first. ` : "";
+  const scope = DATA.terms.length > 1 ? " for any comparison; the counts shown are for this one" : "";
+  const subtitle = `${extent}Features selected at least ${counted(DATA.minimum, "time")}${scope}. ${term.meaning}`;
+  figure.draw((width) => heatmapSpec(term, rows, column, order, subtitle, width));
+}
+
+const cellsBox = () => figure.plot.querySelector(".cells_marks path").getBoundingClientRect();
+
+function pointAt(rowPosition, samplePosition) {
+  const { term, column, order, rows } = state;
+  const within = (position, list) => Math.max(0, Math.min(position, list.length - 1));
+  state.at = [within(rowPosition, rows), within(samplePosition, order)];
+  const [row, sample] = [rows[state.at[0]], order[state.at[1]]];
+  const [cells, plot] = [cellsBox(), figure.plot.getBoundingClientRect()];
+  const [width, height] = [cells.width / order.length, cells.height / rows.length];
+  Object.assign(cursor.style, {
+    left: `${cells.left - plot.left + state.at[1] * width}px`,
+    top: `${cells.top - plot.top + state.at[0] * height}px`,
+    width: `${width}px`,
+    height: `${height}px`,
+  });
+  figure.plot.append(cursor);
+  const net = row.signed ? `${Math.abs(row.signed)} of ${DATA.references}, ${row.signed > 0 ? term.up : term.down}` : "0";
+  return [
+    row.name,
+    row.id,
+    row.lineage,
+    `${row.present[sample] ? "Present in" : "Absent from"} ${DATA.samples.ids[sample]} (${column.name}: ${valueText(column, sample)})`,
+    `Selection count: ${net}${row.associated ? "; in set A" : ""}`,
+  ];
+}
+
+function leave() {
+  cursor.remove();
+  showTooltip(null);
+}
+
+// On the figure, so that it runs after the plot's own tooltips.
+figure.node.onpointermove = ({ target, clientX, clientY }) => {
+  if (!target.closest(".cells_marks")) return cursor.remove();
+  const cells = cellsBox();
+  const row = Math.floor(((clientY - cells.top) / cells.height) * state.rows.length);
+  const sample = Math.floor(((clientX - cells.left) / cells.width) * state.order.length);
+  return showTooltip(pointAt(row, sample), clientX, clientY);
+};
+
+figure.plot.tabIndex = 0;
+figure.plot.onpointerleave = figure.plot.onblur = leave;
+figure.plot.onkeydown = (event) => {
+  if (!Object.hasOwn(MOVES, event.key)) return;
+  event.preventDefault();
+  const [down, across] = cursor.isConnected ? MOVES[event.key] : [0, 0];
+  const lines = pointAt(state.at[0] + down, state.at[1] + across);
+  cursor.scrollIntoView({ block: "nearest" });
+  const { right, bottom } = cursor.getBoundingClientRect();
+  showTooltip(lines, right, bottom);
+};
+
+$("term").onchange = draw;
+$("order").onchange = () => {
+  state.followTerm = false;
+  draw();
+};
+$("order").value = DATA.sortBy ?? 0;
+draw();

@@ -1,0 +1,163 @@
+// The report's controls: which term and which feature are shown.
+"use strict";
+
+const N_NEAREST = 10; // rows of the forest plot of a term without findings
+const CELLS = JSON.parse($("cells").textContent);
+const FILTERS = {
+  all: () => true,
+  findings: (row) => row.direction,
+  associated: (row) => row.feature.associated,
+  references: (row) => row.feature.reference,
+  untested: (row) => row.q === null,
+};
+
+// `order` is what Previous and Next step through: the forest plot's rows, then the other tested features.
+const state = { term: null, rows: [], forest: [], order: [], chosen: null };
+
+const figures = {
+  forest: new Figure("forest", (position) => chooseFeature(position, { reveal: true })),
+  volcano: new Figure("volcano", (position) => chooseFeature(position, { reveal: true })),
+  samples: CELLS && new Figure("samples"),
+  depth: new Figure("depth"),
+  spread: new Figure("spread"),
+};
+const table = new SortedTable($("table"), $("table-pages"), resultColumns(openFeature), DATA.qName);
+const forestPages = new Pager($("forest-pages"), 30, "finding", drawForest);
+const steps = new Steps($("steps"), (step) => {
+  chooseFeature(state.order[placeOfChosen() + step].feature.position);
+});
+
+const placeOfChosen = () => state.order.findIndex((row) => row.feature.position === state.chosen);
+
+function chooseTerm(position) {
+  const term = DATA.terms[position];
+  const rows = rowsOf(term);
+  const tested = rows.filter((row) => row.q !== null);
+  const findings = tested.filter((row) => row.direction);
+  const leading = findings.length ? findings : tested.slice(0, N_NEAREST);
+  // The surest findings fill the first page; within a page they go from the largest rise to the largest fall.
+  const forest = range(0, leading.length, forestPages.size).flatMap((start) => (
+    leading.slice(start, start + forestPages.size).sort(byEffect)
+  ));
+  const inForest = new Set(forest);
+  const order = [...forest, ...tested.filter((row) => !inForest.has(row))];
+  Object.assign(state, { term, rows, forest, order, chosen: rows[0].feature.position });
+
+  $("term").value = position;
+  const column = columnPosition(term.columns[0]);
+  if (CELLS) $("show-by").value = column;
+  describeTerm(term, findings, tested);
+  forestPages.show(forest);
+  figures.volcano.draw((width) => volcanoSpec(term, rows, state.chosen, width));
+  figures.depth.draw((width) => depthSpec(DATA.columns[column], width));
+  figures.spread.draw((width) => spreadSpec(term, rows, width));
+  filterTable();
+  chooseFeature(state.chosen);
+}
+
+function byEffect(a, b) {
+  const size = (row) => (row.evidence === "presence" ? 0 : row.lfc ?? 0);
+  return b.direction - a.direction || size(b) - size(a) || b.presence - a.presence;
+}
+
+function describeTerm(term, findings, tested) {
+  for (const node of document.querySelectorAll("[data-term]")) node.textContent = term.title;
+  const onPresence = findings.filter((row) => row.evidence === "presence").length;
+  const unplotted = tested.filter((row) => !row.folds).length;
+  const say = (id, ...sentences) => { $(id).textContent = sentences.filter(Boolean).join(" "); };
+  say("term-answer",
+    findings.length
+      ? `${counted(findings.length, "finding")}: ${whole(term.nUp)} ${term.up} and ${whole(term.nDown)} ${term.down}.`
+      : `No findings among ${counted(tested.length, "feature")} tested.`,
+    term.meaning,
+    !findings.length && term.margin && `Changes under about ${term.margin}-fold would mostly have been missed.`);
+  say("forest-caption",
+    "A fold change of 1 is no change; it compares the samples in which the feature is present.",
+    onPresence && "A finding with a hollow dot or no estimate rests on presence: how often the feature is seen.",
+    "Choose a row to see its samples.");
+  say("volcano-caption",
+    "Each dot is a feature; choose one to see its samples.",
+    onPresence && "A finding can lie near 1 when it rests on presence.",
+    unplotted && `Not drawn: ${counted(unplotted, "tested feature")} without a fold change.`);
+  say("depth-answer",
+    term.depthBefore && `As sequenced, ${term.depthBefore}.`,
+    DATA.matched && term.depthAfter && `After matching, the ratio was ${term.depthAfter}.`);
+  say("spread-answer",
+    term.agreement && `${term.agreement} of the estimated features agree with “no change”: their 95% interval holds 1.`,
+    term.blindError && `Without ${DATA.anchor}, every fold change would have been off ${term.blindError}-fold.`);
+  $("forest-card").hidden = !tested.length;
+  $("volcano-card").hidden = unplotted === tested.length;
+}
+
+function drawForest(rows) {
+  const { term, forest } = state;
+  let subtitle = `No findings. These ${whole(rows.length)} came nearest, as some always do by chance.`;
+  if (term.nUp || term.nDown) {
+    subtitle = forest.length > rows.length ? `${forestPages.extent}, taking the surest first.` : `${counted(rows.length, "finding")}.`;
+  }
+  figures.forest.draw((width) => forestSpec(term, rows, forest, `${subtitle} ${term.meaning}`, state.chosen, width));
+}
+
+function chooseFeature(position, { reveal = false } = {}) {
+  state.chosen = position;
+  const place = placeOfChosen();
+  const onOtherPage = place < forestPages.start || place >= forestPages.start + forestPages.size;
+  if (place >= 0 && place < state.forest.length && onOtherPage) forestPages.show(state.forest, place);
+  for (const { view } of [figures.forest, figures.volcano]) view?.runAsync(null, () => view.signal("chosen", position));
+  steps.allow(place > 0, place < state.order.length - 1);
+  $("feature-text").replaceChildren(...featureNodes(rowOf(state.term, position)));
+  if (CELLS) drawSamples();
+  if (reveal) $("feature-text").scrollIntoView({ block: "nearest" });
+}
+
+// From a table or a link, far from the panel: the keyboard's focus follows.
+function openFeature(position) {
+  chooseFeature(position);
+  $("feature").focus({ preventScroll: true });
+  $("feature").scrollIntoView({ block: "start" });
+}
+
+function drawSamples() {
+  const { chosen } = state;
+  $("feature-samples").hidden = !CELLS[chosen];
+  const column = DATA.columns[$("show-by").value];
+  figures.samples.draw((width) => CELLS[chosen] && featureSpec(FEATURES[chosen], CELLS[chosen], column, width));
+}
+
+function filterTable() {
+  const found = searchFor($("search").value);
+  const kept = state.rows.filter(FILTERS[$("filter").value]);
+  table.show(kept.filter(({ feature, note }) => found(feature.id, feature.name, feature.lineage, note)));
+}
+
+function setUpGlobalTests() {
+  const tests = DATA.globalTests;
+  const rows = tests.feature.map((position, i) => ({
+    feature: FEATURES[position], column: tests.column[i], q: tests.q[i], significant: tests.significant[i],
+  }));
+  const globalTable = new SortedTable($("global-table"), $("global-pages"), globalColumns(openFeature), DATA.qName);
+  $("global-search").oninput = ({ target }) => {
+    const found = searchFor(target.value);
+    globalTable.show(rows.filter(({ feature, column }) => found(feature.id, feature.name, feature.lineage, column)));
+  };
+  globalTable.show(rows);
+}
+
+$("term").onchange = () => chooseTerm(Number($("term").value));
+$("search").oninput = $("filter").onchange = filterTable;
+if (CELLS) $("show-by").onchange = drawSamples;
+for (const link of document.querySelectorAll("[data-show-term]")) {
+  link.onclick = () => {
+    chooseTerm(Number(link.dataset.showTerm));
+    if (link.dataset.showFeature) chooseFeature(Number(link.dataset.showFeature));
+  };
+}
+$("copy").onclick = () => {
+  // The newer clipboard API is refused in the frames that viewers show a page in.
+  getSelection().selectAllChildren($("methods-text"));
+  $("copied").textContent = document.execCommand("copy") ? "Copied." : "Selected: press Ctrl+C to copy it.";
+};
+
+if ($("global")) setUpGlobalTests();
+if (DATA.selection) new Figure("counts").draw(countsSpec);
+chooseTerm(Math.max(0, DATA.terms.findIndex((term) => term.nUp || term.nDown)));

@@ -1,0 +1,86 @@
+"""The paper's heatmap of Phase 1: features by samples, coloured by signed selection count."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+from ..core.inputs import check_origin
+from ..core.inputs.wording import nearest
+from ..core.results import SIGNED_COUNT, Selection
+from ..core.study import Table
+from . import samples, terms
+from .labels import label_features
+from .render import render
+
+_ROWS = 40  # about as many as the default minimum count lets through
+
+
+def write_heatmap(
+    output_dir: str | Path,
+    selection: Selection,
+    table: Table,
+    taxonomy: pd.Series | None = None,
+    metadata: pd.DataFrame | None = None,
+    min_count: int | None = None,
+    sort_by: str | None = None,
+    level_delimiter: str = ";",
+) -> None:
+    """Write the heatmap of the features selected at least `min_count` times into `output_dir`."""
+    run = selection.run
+    check_origin(table, run, selection.table.index)
+    labels = label_features(selection.table.index, taxonomy, level_delimiter)
+    columns, notes = samples.sample_columns(run, metadata)
+    order = None if sort_by is None else _position(sort_by, [column["name"] for column in columns], metadata)
+
+    features = selection.table.assign(label=labels.names, tag=labels.tags, lineage=labels.lineages)
+    features = features[features["count"].notna()].sort_values(["count", "p_fwer"], ascending=[False, True])
+    minimum = _default_minimum(features) if min_count is None else min_count
+    shown = features[features["count"] >= minimum]
+    described = [
+        {**terms.describe(term), "signed": shown[SIGNED_COUNT + term["name"]].fillna(0).astype(int).tolist()}
+        for term in run["model"]["terms"]
+    ]
+    render(
+        output_dir,
+        "heatmap.html",
+        run=run,
+        notes=labels.notes + notes,
+        chosen_minimum=min_count is None,
+        highest=int(features["count"].max()) if len(features) else 0,
+        n_associated=int(features["associated"].sum()),
+        data={
+            "terms": described,
+            "columns": columns,
+            "sortBy": order,
+            "samples": {"ids": run["samples"]["ids"]},
+            "minimum": minimum,
+            "references": run["diagnostics"]["selection"]["n_references"],
+            "features": {
+                "id": shown.index.tolist(),
+                "name": shown["label"].tolist(),
+                "tag": shown["tag"].tolist(),
+                "lineage": shown["lineage"].tolist(),
+                "count": shown["count"].astype(int).tolist(),
+                "associated": shown["associated"].tolist(),
+                "presence": samples.presence(table, shown.index.tolist(), run),
+            },
+        },
+    )
+
+
+def _default_minimum(features: pd.DataFrame) -> int:
+    """Low enough for all of set A and, where set A is small, for its runners-up. `features` is sorted by count."""
+    counts = features["count"]
+    cut = counts.iloc[_ROWS] + 1 if len(counts) > _ROWS else 1
+    return max(1, int(min([cut, *counts.iloc[:1], *counts[features["associated"]]])))
+
+
+def _position(name: str, names: list[str], metadata: pd.DataFrame | None) -> int:
+    if name in names:
+        return names.index(name)
+    if metadata is not None and name in metadata.columns:
+        raise ValueError(f"sort_by names the column {name!r}, which is empty for every sample used. Choose another.")
+    source = "the model, and no metadata was given" if metadata is None else "the metadata"
+    raise ValueError(f"sort_by names {name!r}, which is not a column of {source}. {nearest(name, names)}")

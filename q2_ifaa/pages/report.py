@@ -1,0 +1,216 @@
+"""The report: the answer in words, the findings, all features, the checks and the methods, on one page."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.inputs import check_origin
+from ..core.results import Coefficients, Selection
+from ..core.study import Table
+from . import methods, prose, samples, terms
+from .labels import Labels, label_features
+from .render import render
+from .workbook import write_workbook
+
+_FIGURES = ["lfc", "ci_lower", "ci_upper", "presence_change", "p", "q"]
+
+
+def write_report(
+    output_dir: str | Path,
+    selection: Selection | None,
+    coefficients: Coefficients,
+    table: Table | None = None,
+    taxonomy: pd.Series | None = None,
+    metadata: pd.DataFrame | None = None,
+    level_delimiter: str = ";",
+) -> None:
+    """Write the report of one run into `output_dir`. A run of `ratios` has no selection."""
+    run = coefficients.run
+    if selection is not None:
+        _check_same_run(selection.run, run)
+    ids = coefficients.table["feature_id"].unique()
+    if table is not None:
+        check_origin(table, run, ids)
+    labels = label_features(ids, taxonomy, level_delimiter)
+    columns, notes = samples.sample_columns(run, metadata)
+    features = _features(labels, selection, run)
+    rows = _rows(coefficients)
+    by_term = {name: part.set_index("feature_id").reindex(labels.ids) for name, part in rows.groupby("term")}
+    described = [_term(term, by_term[term["name"]], run) for term in run["model"]["terms"]]
+    tested = features.index.isin(rows.loc[rows["q"].notna(), "feature_id"])
+    untested = rows[rows["feature_id"].isin(features.index[~tested])].drop_duplicates("feature_id")
+    global_tests = coefficients.global_tests.dropna(subset=["q"])
+
+    render(
+        output_dir,
+        "report.html",
+        run=run,
+        notes=[*run["diagnostics"]["notes"], *labels.notes, *notes],
+        rate=methods.error_rate(run["settings"]),
+        paragraph=methods.paragraph(run),
+        citations=methods.citations(run),
+        n_tested=int(tested.sum()),
+        n_changed=rows.loc[rows["significant"], "feature_id"].nunique(),
+        n_associated=int(features["associated"].sum()) if selection else None,
+        strongest=_strongest(rows, labels, run),
+        global_counts=global_tests.groupby("column")["significant"].sum().to_dict(),
+        samples_left_out=_by_reason((sample["id"], sample["reason"]) for sample in run["samples"]["left_out"]),
+        features_left_out=_by_reason(zip(untested["feature_id"], untested["note"], strict=True)),
+        data={
+            "terms": described,
+            "columns": columns,
+            "samples": {key: run["samples"][key] for key in ("ids", "reads", "kept")},
+            "fdr": run["settings"]["fdr"],
+            "qName": "p" if run["settings"]["p_adjust_method"] == "none" else "q",
+            "matched": run["settings"]["match_depth"],
+            "testedPresence": run["settings"]["test_presence"],
+            "anchor": _anchor(run),
+            "selection": run["diagnostics"]["selection"] if selection else None,
+            "features": {
+                "id": labels.ids,
+                "name": labels.names,
+                "tag": labels.tags,
+                "lineage": _pooled(labels.lineages),
+                "reference": features["reference"].astype(int).tolist(),
+                "associated": features["associated"].astype(int).tolist() if selection else None,
+                "count": samples.nullable(features["count"]) if selection else None,
+            },
+            "globalTests": {
+                "feature": features.index.get_indexer(global_tests["feature_id"]).tolist(),
+                **{name: global_tests[name].tolist() for name in ("column", "q", "significant")},
+            },
+        },
+        cells=None if table is None else _cells(table, labels.ids, tested, run),
+    )
+    write_workbook(Path(output_dir, "results.xlsx"), _sheets(rows, features, coefficients))
+
+
+def _check_same_run(selected: dict[str, Any], estimated: dict[str, Any]) -> None:
+    if selected == estimated:
+        return
+    settings = [name for name, value in selected["settings"].items() if estimated["settings"].get(name) != value]
+    cause = f"their settings differ in {prose.listed(settings)}" if settings else "their data or releases differ"
+    if estimated["action"] == "ratios":
+        raise ValueError("These coefficients come from `ratios`, which makes no selection. Leave the selection out.")
+    raise ValueError(
+        f"The selection and the coefficients come from different runs: {cause}. Give both outputs of one run of "
+        "`estimate`."
+    )
+
+
+def _anchor(run: dict[str, Any]) -> str:
+    """What abundances are measured against; follows "against"."""
+    if run["model"]["anchor"] == "load":
+        return "the measured load"
+    return "the reference" if len(run["model"]["references"]) == 1 else "the references"
+
+
+def _features(labels: Labels, selection: Selection | None, run: dict[str, Any]) -> pd.DataFrame:
+    features = pd.DataFrame({"lineage": labels.lineages}, index=labels.ids)
+    features["reference"] = features.index.isin(run["model"]["references"])
+    if selection is not None:
+        features = features.join(selection.table[["associated", "count", "p_fwer"]])
+    return features
+
+
+def _rows(coefficients: Coefficients) -> pd.DataFrame:
+    """The coefficients, with each finding in words."""
+    run, rows = coefficients.run, coefficients.table
+    by_name = {term["name"]: term for term in run["model"]["terms"]}
+    against = run["model"]["references"][0] if run["action"] == "ratios" else None
+    words = [terms.finding(by_name[row.term], row, against) if row.significant else "" for row in rows.itertuples()]
+    return rows.assign(finding=words)
+
+
+def _term(term: dict[str, Any], rows: pd.DataFrame, run: dict[str, Any]) -> dict[str, Any]:
+    """One term's words, diagnostics and results, with one entry per feature in each list of `rows`."""
+    checks = next(entry for entry in run["diagnostics"]["terms"] if entry["term"] == term["name"])
+    intervals = rows[["lfc", "ci_lower", "ci_upper"]].to_numpy(dtype=float)
+    estimated = np.isfinite(intervals).all(axis=1)
+    margins = (intervals[estimated, 2] - intervals[estimated, 1]) / 2
+    directions = rows["direction"].map({"up": 1, "down": -1}).fillna(0).astype(int)
+    before, after = checks["depth_gap"], checks["depth_gap_left"]
+    return {
+        **terms.describe(term),
+        "nUp": int((directions > 0).sum()),
+        "nDown": int((directions < 0).sum()),
+        "margin": prose.ratio(float(np.median(margins))) if len(margins) else None,
+        "depthBefore": None if before is None else terms.depth_gap(term, before),
+        "depthAfter": None if after is None else terms.depth_ratio(term, after),
+        "agreement": None if checks["agreement"] is None else prose.percent(checks["agreement"]),
+        "blindError": None if checks["blind_error"] is None else prose.ratio(abs(checks["blind_error"])),
+        "rows": {
+            **{name: samples.nullable([float(f"{x:.5g}") for x in rows[name]]) for name in _FIGURES},
+            **{name: _pooled(rows[name]) for name in ("evidence", "finding", "note")},
+            "direction": directions.tolist(),
+            "n_present": samples.nullable(rows["n_present"]),
+            "folds": [prose.folds(*row) if ok else None for row, ok in zip(intervals.tolist(), estimated, strict=True)],
+        },
+    }
+
+
+def _strongest(rows: pd.DataFrame, labels: Labels, run: dict[str, Any]) -> list[dict[str, Any]]:
+    """The three features with the surest findings."""
+    names = [term["name"] for term in run["model"]["terms"]]
+    top = rows[rows["significant"]].sort_values("p", kind="stable").drop_duplicates("feature_id").head(3)
+    return [
+        {"feature": labels.ids.index(row.feature_id), "term": names.index(row.term), "finding": row.finding}
+        for row in top.itertuples()
+    ]
+
+
+def _by_reason(pairs: Iterable[tuple[str, str]]) -> list[tuple[str, list[str]]]:
+    """Ids by reason, the commonest reason first."""
+    groups = defaultdict(list)
+    for name, reason in pairs:
+        groups[reason].append(name)
+    return sorted(groups.items(), key=lambda group: -len(group[1]))
+
+
+def _pooled(texts: Iterable[str]) -> dict[str, list[Any]]:
+    """Texts that repeat, each stored once."""
+    codes, pool = pd.factorize(np.array(list(texts), dtype=object))
+    return {"codes": codes.tolist(), "pool": pool.tolist()}
+
+
+def _cells(table: Table, ids: list[str], tested: np.ndarray, run: dict[str, Any]) -> dict[str, tuple[str, str]]:
+    """The samples' data of each tested feature, by its position."""
+    positions = np.flatnonzero(tested)
+    chosen = [ids[position] for position in positions]
+    cells = zip(samples.presence(table, chosen, run), samples.log_ratios(table, chosen, run), strict=True)
+    return dict(zip(map(str, positions), cells, strict=True))
+
+
+def _sheets(rows: pd.DataFrame, features: pd.DataFrame, coefficients: Coefficients) -> dict[str, pd.DataFrame]:
+    run = coefficients.run
+    titles = {term["name"]: terms.describe(term)["title"] for term in run["model"]["terms"]}
+    features = features.rename(columns={"lineage": "taxonomy", "associated": "set_a", "count": "selection_count"})
+    results = rows.join(features, on="feature_id").sort_values("p", kind="stable")
+    with np.errstate(over="ignore"):
+        results = results.assign(
+            comparison=results["term"].map(titles),
+            fold_change=np.exp(results["lfc"]),
+            fold_lower=np.exp(results["ci_lower"]),
+            fold_upper=np.exp(results["ci_upper"]),
+        )
+    first = [
+        "feature_id",
+        "taxonomy",
+        "comparison",
+        "significant",
+        "finding",
+        "fold_change",
+        "fold_lower",
+        "fold_upper",
+    ]
+    return {
+        "Results": results[first + [name for name in results.columns if name not in first]],
+        "Global tests": coefficients.global_tests.join(features["taxonomy"], on="feature_id"),
+        "Samples left out": pd.DataFrame(run["samples"]["left_out"]),
+    }

@@ -1,0 +1,89 @@
+"""What the pages know of each sample: its metadata, and the features seen in it."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.inputs.wording import counted, quoted
+from ..core.study import Table
+from .prose import listed
+
+_NO_RATIO = -32768  # present, but in a sample without a reference; assets/samples.js reads these encodings
+_STEPS = 200  # per unit of the natural log
+
+
+def sample_columns(run: dict[str, Any], metadata: pd.DataFrame | None) -> tuple[list[dict[str, Any]], list[str]]:
+    """The model's columns, then the metadata's others, over the samples used; and notes on them.
+
+    `values` holds numbers, or positions in `levels`, where the baseline comes first; None is a missing value.
+    """
+    columns = [_column(c["name"], pd.Series(c["values"]), c["baseline"]) for c in run["model"]["columns"]]
+    if metadata is None:
+        return columns, []
+    ids = run["samples"]["ids"]
+    metadata = metadata.rename(index=str, columns=str)
+    missing = [sample for sample in ids if sample not in metadata.index]
+    if len(missing) == len(ids):
+        raise ValueError(
+            f"The metadata holds none of the samples that were analysed ({quoted(ids)}). "
+            "Give this study's metadata, or leave it out."
+        )
+    modelled = {column["name"] for column in columns}
+    for name, values in metadata.reindex(ids).items():
+        if name not in modelled and values.notna().any():
+            columns.append(_column(str(name), values, None))
+    note = f"The metadata lacks {counted(len(missing), 'sample')}, shown as having no value: {listed(missing, 6)}."
+    return columns, [note] if missing else []
+
+
+def _column(name: str, values: pd.Series, baseline: str | None) -> dict[str, Any]:
+    if baseline is None and values.dtype.kind in "iuf":
+        numbers = values.to_numpy(dtype=float, na_value=np.nan)
+        return {"name": name, "levels": None, "baseline": None, "values": nullable(numbers)}
+    texts = [None if pd.isna(value) else str(value) for value in values]
+    levels = sorted({text for text in texts if text is not None}, key=lambda level: (level != baseline, level))
+    positions: dict[str | None, int] = {level: position for position, level in enumerate(levels)}
+    return {"name": name, "levels": levels, "baseline": baseline, "values": [positions.get(text) for text in texts]}
+
+
+def nullable(numbers: Any) -> list[float | None]:
+    """Numbers as JSON can hold them."""
+    return [x if np.isfinite(x) else None for x in np.asarray(numbers, dtype=float).tolist()]
+
+
+def presence(table: Table, features: Sequence[str], run: dict[str, Any]) -> list[str]:
+    """For each feature, one bit per sample used."""
+    return [_text(np.packbits(values > 0)) for values in _rows(table, features, run)]
+
+
+def log_ratios(table: Table, features: Sequence[str], run: dict[str, Any]) -> list[str]:
+    """For each feature, its centred log-ratio to the references in the samples that show it, two bytes each."""
+    offsets = np.array(run["samples"]["offsets"], dtype=float)
+    encoded = []
+    for values in _rows(table, features, run):
+        ratios = np.log(values[values > 0]) - offsets[values > 0]
+        known = np.isfinite(ratios)
+        steps = np.full(len(ratios), _NO_RATIO, dtype="<i2")
+        if known.any():
+            steps[known] = np.rint(_STEPS * (ratios[known] - ratios[known].mean())).clip(-32767, 32767)
+        encoded.append(_text(steps))
+    return encoded
+
+
+def _rows(table: Table, features: Sequence[str], run: dict[str, Any]) -> Iterator[np.ndarray]:
+    """Each feature's values in the samples used, one at a time so that a large table stays sparse."""
+    rows = pd.Index(table.feature_ids).get_indexer(features)
+    used = table.values[rows][:, pd.Index(table.sample_ids).get_indexer(run["samples"]["ids"])].tocsr()
+    for start, stop in zip(used.indptr[:-1], used.indptr[1:], strict=True):
+        values = np.zeros(used.shape[1])
+        values[used.indices[start:stop]] = used.data[start:stop]
+        yield values
+
+
+def _text(array: np.ndarray) -> str:
+    return base64.b64encode(array.tobytes()).decode("ascii")
