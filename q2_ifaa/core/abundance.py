@@ -1,0 +1,68 @@
+"""Regress log-ratios on the design, and undo the attenuation that the detection limit causes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .linalg import row_dots
+from .regression import LeastSquares, noise_left
+from .thinning import PROBE, Cells
+
+LEAST_RESPONSE = 0.2  # a smaller measured response is mostly noise, and dividing by it would magnify that
+
+
+@dataclass(frozen=True)
+class AbundanceFit:
+    """Arrays are on the scale of the observed logs: divide by `response` for the scale of true abundance."""
+
+    regression: LeastSquares
+    cells: Cells
+    response: np.ndarray  # features: how far the mean non-zero log count moves per unit of log abundance
+    y: np.ndarray  # features x samples: the log-ratios
+    coefficients: np.ndarray  # features x columns
+    residuals: np.ndarray  # features x samples
+
+    @cached_property
+    def _squares(self) -> np.ndarray:
+        return self.regression.seen * self.residuals**2
+
+    @cached_property
+    def variance(self) -> np.ndarray:
+        """Features: the residual variance that a thinned table would show."""
+        return (self._squares.sum(axis=1) + self.cells.spread.sum(axis=1)) / self.regression.df
+
+    @cached_property
+    def noise(self) -> np.ndarray:
+        """Features x samples: each cell's part in an estimate's variance, per squared pull and unit `variance`."""
+        total = self._squares + self.cells.spread
+        removed = total - self.regression.seen * self._squares
+        return self.regression.seen * noise_left(self.cells.thinned, total, removed)
+
+    @cached_property
+    def steady_variance(self) -> np.ndarray:
+        """`variance` for weighing features: never near 0 by luck, or because low counts are all alike."""
+        seen, df = self.regression.seen, self.regression.df
+        level = row_dots(seen, self.cells.log) / np.maximum(seen.sum(axis=1), 1e-12)
+        log = np.log(self.variance + 0.1 * np.exp(-2 * level) + 1e-9)
+        typical = np.median(log[df > 1]) if (df > 1).any() else 0.0
+        return np.exp(np.where(df > 1, (df * log + 4 * typical) / (df + 4), typical + 1))
+
+
+def fit_abundance(cells: Cells, offset: np.ndarray, regression: LeastSquares) -> AbundanceFit:
+    """`offset` (samples) is the log sampling fraction of the thinned table."""
+    response = _response(cells, regression)
+    y = cells.log - np.outer(response, offset)
+    return AbundanceFit(regression, cells, response, y, *regression.fit(y))
+
+
+def _response(cells: Cells, regression: LeastSquares) -> np.ndarray:
+    """Thin a little more at fixed covariates: the logs fall, and the loss of the lowest cells hides part of that."""
+    if cells.probe_seen is cells.seen:
+        return np.ones(len(cells.seen))
+    _, residuals = regression.fit(cells.log)
+    contrasted = regression.contrasted()
+    fall = row_dots(cells.probe_fall, contrasted) - row_dots(cells.probe_seen, residuals)
+    return np.clip(fall / np.maximum(PROBE * row_dots(cells.probe_seen, contrasted), 1e-12), LEAST_RESPONSE, 1)

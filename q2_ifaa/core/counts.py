@@ -1,0 +1,130 @@
+"""Recover reads from a table, whatever its units, and learn what its zeros mean."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from .linalg import residualise
+
+MAX_LIMIT = 20  # the highest detection limit looked for, in reads
+MAX_SMALLEST = 50  # the most reads that a sample's smallest proportion is taken to stand for
+
+
+@dataclass(frozen=True)
+class Reads:
+    values: sparse.csr_matrix  # features x samples, in reads, or in multiples of each sample's smallest value
+    unit: np.ndarray  # samples: one step of `values`, in the table's own units
+    kind: str  # counts, restored, rounded or continuous: see docs/formats.md
+    limit: int = 1  # the smallest value that is reliably reported
+    pseudocount: bool = False  # one was found and removed
+
+    @property
+    def drawn(self) -> bool:
+        return self.kind in ("counts", "restored")
+
+
+def as_given(table: sparse.csr_matrix) -> Reads:
+    """For plain log-ratios: nothing here changes when a sample is scaled."""
+    unit = _smallest(table)
+    return Reads(_with(table, table.data / unit[table.indices]), unit, "counts" if _whole(table.data) else "continuous")
+
+
+def recover_reads(table: sparse.csr_matrix, matrix: np.ndarray) -> Reads:
+    """Find the counts behind `table`; `matrix` holds the covariates that may explain their spread."""
+    table, pseudocount = _without_pseudocount(table)
+    whole, unit = _whole(table.data), np.ones(table.shape[1])
+    smallest = _smallest(table)
+    if not whole or np.median(smallest) > 5:
+        steps = _steps(table, smallest, rounded_to=1.0 if whole else 0.0)
+        found = np.isfinite(steps)
+        if whole:  # counts per million, say, if nearly every sample has a step; else counts after all
+            unit = np.where(found, steps, smallest) if found.mean() > 0.9 else unit
+        elif found.mean() > 0.5:
+            unit = np.where(found, steps, smallest)
+        else:
+            return Reads(as_given(table).values, smallest, "continuous", pseudocount=pseudocount)
+    values = _with(table, np.rint(table.data / unit[table.indices]))
+    if _steadier_than_counting(values, matrix):
+        return Reads(values, unit, "rounded", pseudocount=pseudocount)
+    kind = "restored" if pseudocount or (unit != 1).any() else "counts"
+    return Reads(values, unit, kind, _detection_limit(values.data), pseudocount)
+
+
+def _with(table: sparse.csr_matrix, data: np.ndarray) -> sparse.csr_matrix:
+    return sparse.csr_matrix((data, table.indices, table.indptr), shape=table.shape)
+
+
+def _whole(values: np.ndarray) -> bool:
+    return bool((values == np.rint(values)).all())
+
+
+def _smallest(table: sparse.csr_matrix) -> np.ndarray:
+    by_sample = table.tocsc()
+    return np.minimum.reduceat(by_sample.data, by_sample.indptr[:-1])
+
+
+def _without_pseudocount(table: sparse.csr_matrix) -> tuple[sparse.csr_matrix, bool]:
+    """A table with no zero, in which many cells tie at their sample's minimum, had its zeros filled."""
+    if table.nnz < table.shape[0] * table.shape[1]:
+        return table, False
+    dense = table.toarray()
+    floor = dense.min(axis=0)
+    filled = dense <= floor * (1 + 1e-9)
+    ties = filled.sum(axis=0)
+    if np.median(ties) < max(3, 0.05 * len(dense)) or ties.max() > len(dense) - 2:
+        return table, False
+    added, replaced = (sparse.csr_matrix(np.where(filled, 0, values)) for values in (dense - floor, dense))
+    fits = [np.isfinite(_steps(t, _smallest(t), 0.0, most=3)).mean() for t in (added, replaced)]
+    return (added if fits[0] >= fits[1] and fits[0] > 0.5 else replaced), True
+
+
+def _steps(table: sparse.csr_matrix, smallest: np.ndarray, rounded_to: float, most: int = MAX_SMALLEST) -> np.ndarray:
+    """Each sample's largest step of which all its values are multiples; NaN where there is none."""
+    steps = np.full(len(smallest), np.nan)
+    samples, ratios = table.indices, table.data / smallest[table.indices]
+    for reads in range(1, most + 1):
+        multiples = ratios * reads
+        # Exported proportions are rounded, and the smallest value's error grows with the multiple.
+        slack = np.maximum(multiples * 2e-5, rounded_to * (1 + ratios) * reads / (2 * smallest[samples]))
+        if reads <= 2 and not rounded_to:
+            slack = np.maximum(slack, multiples * 5e-3)
+        telling = slack < 0.2
+        wrong = np.bincount(samples, telling & (np.abs(multiples - np.rint(multiples)) > slack), len(steps))
+        right = np.bincount(samples, telling & (ratios > 1.001), len(steps))
+        tested = np.bincount(samples, minlength=len(steps))
+        fits = (wrong == 0) & (right >= np.minimum(tested - 1, 5 if reads <= 2 else 1)) & (tested > 0)
+        steps[fits] = _refined(smallest / reads, ratios * smallest[samples], samples)[fits]
+        samples, ratios = samples[~fits[samples]], ratios[~fits[samples]]
+        if not len(samples):
+            break
+    return steps
+
+
+def _refined(steps: np.ndarray, values: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    """Sharpen steps that came from one rounded value, on the values whose multiple is beyond doubt."""
+    multiples = np.rint(values / steps[samples])
+    sure = multiples <= 40
+    total = np.bincount(samples, multiples * sure, len(steps))
+    return np.where(total > 0, np.bincount(samples, values * sure, len(steps)) / np.maximum(total, 1), steps)
+
+
+def _steadier_than_counting(values: sparse.csr_matrix, matrix: np.ndarray) -> bool:
+    """Drawn counts vary at least as a Poisson does. Counts that vary far less were scaled down."""
+    n, p = matrix.shape
+    rows = np.flatnonzero(np.diff(values.indptr) == n)[:200]
+    if len(rows) < 10 or n < p + 3:
+        return False
+    counts = values[rows].toarray()
+    log = np.log(counts)
+    residuals = residualise(log - np.log(counts.sum(axis=0)), matrix)
+    dispersion = (residuals**2 * counts).sum(axis=1) / (n - p)
+    return bool(np.median(dispersion) < 0.5)
+
+
+def _detection_limit(counts: np.ndarray) -> int:
+    """Low counts are the commonest, unless a denoiser removed all or most of them."""
+    often = np.bincount(np.minimum(counts, MAX_LIMIT + 1).astype(np.intp), minlength=MAX_LIMIT + 2)[: MAX_LIMIT + 1]
+    return int(np.argmax(often >= often.max() / 2)) if often.max() >= 30 else 1

@@ -1,0 +1,160 @@
+"""Figures and plain warnings that tell a user whether to believe the result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .analysis import Analysis, Matching
+from .effects import Effects
+from .mode import find_mode
+from .references import Anchor
+
+LEAST_AGREEMENT = 0.5
+FEWEST_REFERENCES = 10
+FEWEST_PER_GROUP = 5
+FEWEST_SPARE = 6  # samples, or subjects, beyond the model's coefficients
+
+
+def diagnose(analysis: Analysis, matching: Matching, anchor: Anchor, effects: Effects) -> dict[str, Any]:
+    design, depths = matching.design, anchor.depths
+    slopes = np.linalg.lstsq(design.matrix, np.column_stack([depths.offset, depths.after]), rcond=None)[0]
+    terms = [
+        {
+            "term": term.name,
+            "depth_gap": gap,
+            "depth_gap_left": left,
+            "agreement": _agreement(lfc, margin),
+            "blind_error": None if analysis.known is None else _blind_error(lfc, se),
+        }
+        for term, (gap, left), lfc, se, margin in zip(
+            design.terms, design.contrasts @ slopes, effects.lfc.T, effects.se.T, effects.margin.T
+        )
+    ]
+    # The fold difference in depth between the two ends of the tested columns.
+    trend = design.matrix[:, design.matched] @ slopes[design.matched, 0]
+    depth_ratio = float(np.exp(np.subtract(*np.quantile(trend, [0.95, 0.05]))))
+    warnings = [
+        *_sample_warnings(analysis),
+        *_anchor_warnings(analysis, anchor, effects, terms),
+        *_depth_warnings(analysis, depth_ratio),
+    ]
+    return {
+        "terms": terms,
+        "warnings": [{"code": code, "message": message} for code, message in warnings],
+        "notes": [*analysis.notes, *_notes(analysis)],
+    }
+
+
+def _agreement(lfc: np.ndarray, margin: np.ndarray) -> float:
+    """Among the more precise half only: a vague estimate agrees with anything."""
+    known = np.isfinite(lfc)
+    if not known.any():
+        return np.nan
+    precise = known & (margin <= np.median(margin[known]))
+    return float((np.abs(lfc) <= margin)[precise].mean())
+
+
+def _blind_error(lfc: np.ndarray, se: np.ndarray) -> float:
+    known = np.isfinite(lfc)
+    return -find_mode(lfc[known], se[known])[0] if known.sum() >= 3 else np.nan
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(map(repr, names[:5])) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+
+
+def _sample_warnings(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    design = analysis.design
+    n, p = design.matrix.shape
+    unit, codes = ("samples", np.arange(n)) if design.subjects is None else ("subjects", design.subjects.codes)
+    small = []
+    for column in analysis.study.columns:
+        values = np.unique(column.values)
+        if column.tested and (column.levels or len(values) == 2):
+            for value in values:
+                size = len(np.unique(codes[column.values == value]))
+                if size < FEWEST_PER_GROUP:
+                    small.append(f"{column.name} = {column.levels[int(value)] if column.levels else f'{value:g}'} has {size}")
+    if not small and (codes.max() + 1 < FEWEST_SPARE or (n - p < FEWEST_SPARE and not design.wide)):
+        small.append(f"there are {codes.max() + 1} for a model of {p} coefficients")
+    if small:
+        yield "few_samples", (
+            f"There are too few {unit} for firm results ({'; '.join(small[:5])}). Only very large changes can be "
+            "found, and intervals and p values lean on assumptions that so little data cannot check."
+        )
+
+
+def _anchor_warnings(
+    analysis: Analysis, anchor: Anchor, effects: Effects, terms: list[dict[str, Any]]
+) -> Iterator[tuple[str, str]]:
+    if len(effects.lfc) < len(analysis.analysed):
+        return
+    lfc, margin = effects.lfc[anchor.rows], effects.margin[anchor.rows]
+    if analysis.known is not None:
+        moved = (np.abs(lfc) > np.maximum(2 * margin, 0.3)).any(axis=1)
+        if moved.any():
+            names = [analysis.study.table.feature_ids[row] for row in analysis.analysed[anchor.rows[moved]]]
+            yield "references_disagree", (
+                f"The reference features do not move together: {_listed(names)} changed against the others. At least "
+                "one of them is not stable, which shifts every estimate. Remove it from the reference features."
+            )
+        return
+    cure = "A measured load or a spike-in would settle it."
+    split = [term["term"] for term in terms if term["agreement"] < LEAST_AGREEMENT]
+    if split:
+        yield "no_majority", (
+            f"There is no clear unchanged majority for {_listed(split)}: fewer than half of the well-measured features "
+            "agree with the references. Features can still be compared with each other, but whether one rose or fell "
+            f"in absolute terms is in doubt. {cure}"
+        )
+    usable = np.isfinite(effects.lfc if analysis.settings.final_references else lfc).sum(axis=0)
+    if usable.min() < FEWEST_REFERENCES:
+        thin = [term["term"] for term, count in zip(terms, usable) if count < FEWEST_REFERENCES]
+        yield "few_references", (
+            f"Too few usable references for {_listed(thin)}: as few as {usable.min()} features are both unchanged and "
+            f"seen across the comparison. All fold changes rest on them and may be shifted together. {cure}"
+        )
+
+
+def _depth_warnings(analysis: Analysis, ratio: float) -> Iterator[tuple[str, str]]:
+    gap = f"Sequencing depth differs about {ratio:.2g}-fold along the tested columns" if ratio < 99 else (
+        f"Sequencing depth differs about {ratio:,.0f}-fold along the tested columns"
+    )
+    has_zeros = analysis.reads.values.nnz < np.prod(analysis.reads.values.shape)
+    if not analysis.settings.match_depth and ratio > 2:
+        yield "depth_not_matched", (
+            f"{gap} and depth matching is off, so rare features can seem to change when they did not. Turn "
+            "`match_depth` on."
+        )
+    elif analysis.reads.kind == "continuous" and ratio > 2 and has_zeros:
+        yield "depth_approximate", (
+            f"{gap}, and the table's values could not be traced back to counts, so depth was matched only roughly and "
+            "rare features can seem to change when they did not. Use the raw counts if you have them."
+        )
+    elif ratio > 30:
+        yield "depth_gap_large", (
+            f"{gap}. Matching it cost the deeper samples most of their reads, so only abundant features can be judged. "
+            "Check whether the shallow samples failed, or hold very little DNA."
+        )
+
+
+def _notes(analysis: Analysis) -> Iterator[str]:
+    reads, settings = analysis.reads, analysis.settings
+    if reads.pseudocount:
+        yield "The table has no zeros and many values tied at the minimum, so those were read as filled-in zeros."
+    if (reads.unit != 1).any() and reads.kind == "restored":
+        yield "The table holds scaled counts; the counts were recovered from each sample's smallest step."
+    if reads.kind == "rounded":
+        yield "The counts vary less than sequenced reads can, so they were treated as scaled and rounded down."
+    if reads.limit > 1:
+        yield (
+            f"Counts under {reads.limit} are missing or scarce, as after denoising, so {reads.limit} was taken as the "
+            "detection limit and any lower count as not seen."
+        )
+    if analysis.design.wide and analysis.bootstrap:
+        yield "The model has too many columns for least squares, so effects come from Bootstrap Lasso + Partial Ridge."
+    if 1 / (settings.n_permutations + 1) > settings.fwer:
+        yield f"Set A is empty by construction: {settings.n_permutations} permutations cannot reach a p of {settings.fwer:g}."

@@ -1,0 +1,67 @@
+"""Match depth: thin the deeper samples until the sampling fraction has no trend along the tested terms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .counts import Reads
+from .design import Design
+from .offsets import Alignment, align
+from .thinning import LEVELS, Cells, expect, snap, unthinned
+
+PANEL = 400  # the commonest features set the offsets; rarer ones would add time and no precision
+MAX_ROUNDS = 8
+
+
+@dataclass(frozen=True)
+class Depths:
+    """Each sample's log sampling fraction, and the thinning that evens out its trend."""
+
+    offset: np.ndarray  # samples, before thinning
+    log_keep: np.ndarray  # samples, at most 0
+    matched: bool  # False where log-ratios are taken as they are
+
+    @property
+    def after(self) -> np.ndarray:
+        """The log sampling fractions of the thinned table, around 0."""
+        after = self.offset + self.log_keep
+        return after - after.mean()
+
+    def cells(self, reads: Reads, rows: np.ndarray) -> Cells:
+        return expect(reads, rows, self.log_keep) if self.matched else unthinned(reads, rows)
+
+
+def commonest(reads: Reads, rows: np.ndarray) -> np.ndarray:
+    """The `PANEL` of `rows` that most samples show."""
+    return np.sort(rows[np.argsort(-np.diff(reads.values.indptr)[rows], kind="stable")[:PANEL]])
+
+
+def thin_to_match(reads: Reads, offset: np.ndarray, design: Design, match: bool) -> Depths:
+    """Keep all reads at the shallow end of the trend, and as many fewer elsewhere as the trend is higher."""
+    if not match:
+        return Depths(offset, np.zeros(len(offset)), False)
+    slopes = np.linalg.lstsq(design.matrix, offset, rcond=None)[0]
+    trend = design.matrix[:, design.matched] @ slopes[design.matched]
+    # Along a numeric column a few extreme samples must not cost all the others their reads.
+    in_groups = len(np.unique(trend.round(9))) <= max(2, len(trend) // 3)
+    shallowest = trend.min() if in_groups else np.quantile(trend, 0.05)
+    return Depths(offset, snap(reads, np.minimum(shallowest - trend, 0)), True)
+
+
+def match_depth(
+    reads: Reads, rows: np.ndarray, offset: np.ndarray, design: Design, library: np.ndarray | None, match: bool
+) -> tuple[Depths, Alignment]:
+    """Thin, fit the features in `rows`, take what trend they still show for depth, and repeat."""
+    depths = thin_to_match(reads, offset, design, match)
+    cells = depths.cells(reads, rows)
+    for step in range(MAX_ROUNDS):
+        alignment = align(cells, depths.after, design, None if library is None else library + depths.log_keep)
+        previous, depths = depths, thin_to_match(reads, depths.offset + alignment.shift, design, match)
+        moved = np.abs(depths.log_keep - previous.log_keep).max()
+        if step and moved <= (1.01 / LEVELS if reads.drawn else 1e-3):
+            break
+        if moved:
+            cells = depths.cells(reads, rows)
+    return depths, alignment

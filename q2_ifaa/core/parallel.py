@@ -1,0 +1,50 @@
+"""The one seam for parallel work and progress."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed
+from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+QUIET_SECONDS = 2.0  # shorter steps show no progress bar
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def single_threaded() -> AbstractContextManager[Any]:
+    """Hold BLAS to one thread, so that `n_jobs` bounds all threads and sums keep their order."""
+    return _controller().limit(limits=1)
+
+
+def spread(work: Callable[[Item], Result], items: Sequence[Item], n_jobs: int, label: str) -> list[Result]:
+    """`work` on each item, in order, on the active joblib backend (threads unless the user chose another)."""
+    tasks = (delayed(work)(item) for item in _with_progress(items, label))
+    return Parallel(n_jobs=n_jobs, prefer="threads")(tasks)
+
+
+def _with_progress(items: Sequence[Item], label: str) -> Iterator[Item]:
+    start = time.monotonic()
+    for done, item in enumerate(items):
+        if time.monotonic() - start > QUIET_SECONDS:
+            from tqdm import tqdm
+
+            yield from tqdm(items[done:], desc=label, total=len(items), initial=done, unit="block", file=sys.stderr)
+            return
+        yield item
+
+
+def blocks(n_items: int, item_size: int, block_size: int) -> list[slice]:
+    """Runs of items that each hold about `block_size` numbers. They never depend on `n_jobs`."""
+    step = max(1, block_size // max(item_size, 1))
+    return [slice(start, min(start + step, n_items)) for start in range(0, n_items, step)]

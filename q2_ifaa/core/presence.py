@@ -1,0 +1,97 @@
+"""Test a term on the chance that a feature is seen, at matched depth."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from .linalg import row_dots
+from .regression import LeastSquares, noise_left
+from .thinning import Cells
+
+SADDLEPOINT_FROM = 1.5  # a smaller |z| is close enough to normal
+
+
+@dataclass(frozen=True)
+class PresenceTest:
+    """Arrays run over features."""
+
+    change: np.ndarray  # in the share of samples that show the feature
+    variance: np.ndarray  # of `change`, if there is none
+    z: np.ndarray
+    scores: np.ndarray  # features x samples, or subjects: what each adds to the error of `change`
+
+
+def presence_outcome(cells: Cells, offset: np.ndarray) -> np.ndarray:
+    """Features x samples: the chance of being seen, less what the sample's remaining depth explains."""
+    return cells.seen - np.outer(cells.presence_slope, offset)
+
+
+class PresenceFit:
+    """A linear model for the chance of being seen. Its tests are score tests: Wald tests fail on separation."""
+
+    def __init__(self, cells: Cells, outcome: np.ndarray, regression: LeastSquares) -> None:
+        self.regression, self.outcome, self.seen = regression, outcome, cells.seen
+        self.residuals = regression.fit(outcome)[1]
+        self._thinning = cells.seen * (1 - cells.seen)
+        self._thinned = cells.thinned
+
+    def test(self, contrast: np.ndarray) -> PresenceTest:
+        regression = self.regression
+        pull = regression.pull(contrast)
+        change = row_dots(pull, self.outcome)
+        direction = pull / regression.weights
+        null = self.residuals + direction * (change / np.maximum(row_dots(pull, direction), 1e-300))[:, None]
+        n = null.shape[1]
+        chance = np.clip(self.seen - null, 0.5 / n, 1 - 0.5 / n)
+        binomial = chance * (1 - chance)
+        total = null**2 + self._thinning
+        dispersion = total.sum(axis=1) / binomial.sum(axis=1) * n / (regression.df + 1)
+        if regression.within:  # the subjects' own chances are too noisy to say which samples vary most
+            binomial = np.broadcast_to(binomial.mean(axis=1, keepdims=True), binomial.shape)
+        variance = dispersion * row_dots(pull**2, binomial * noise_left(self._thinned, total, self._thinning))
+        if regression.subjects is None:
+            scores = pull * self.residuals
+        else:
+            scores = regression.subjects.sum(pull * null)
+            spent = regression.errors(pull, null).df
+            variance = np.maximum(variance, row_dots(scores, scores) * _spent_on_others(regression, spent))
+        varies = variance > 1e-9 * row_dots(pull, pull)
+        z = np.where(varies, change / np.sqrt(np.where(varies, variance, 1)), 0)
+        far = np.flatnonzero(np.abs(z) > SADDLEPOINT_FROM)
+        if len(far):
+            exact = saddlepoint(z[far], np.broadcast_to(pull, null.shape)[far], chance[far]) if not regression.within else z[far]
+            z[far] = exact if regression.subjects is None else np.sign(z[far]) * np.minimum(np.abs(exact), np.abs(z[far]))
+        return PresenceTest(change, np.where(varies, variance, np.inf), z, scores)
+
+
+def _spent_on_others(regression: LeastSquares, df: np.ndarray) -> np.ndarray:
+    return 1 + (not regression.within) / (df + 1)
+
+
+def saddlepoint(z: np.ndarray, weights: np.ndarray, chance: np.ndarray) -> np.ndarray:
+    """The normal deviate with the tail of a weighted sum of coin flips that lies `z` deviations from its mean.
+
+    The sum is skewed where a feature is rare or a group is small, and there the normal tail is far too thin.
+    """
+    weights = weights * (np.sign(z) / np.sqrt(row_dots(weights**2, chance * (1 - chance))))[:, None]
+    mean, logit = row_dots(weights, chance), special.logit(chance)
+    largest = np.maximum(weights, 0).sum(axis=1) - mean
+    target = np.minimum(np.abs(z), 0.98 * largest)
+    tilt = np.minimum(target, 2 / np.abs(weights).max(axis=1))
+    low, high = np.zeros(len(z)), np.full(len(z), np.inf)
+    for _ in range(30):
+        tilted = special.expit(logit + weights * tilt[:, None])
+        miss = row_dots(weights, tilted) - mean - target
+        curvature = np.maximum(row_dots(weights**2, tilted * (1 - tilted)), 1e-12)
+        if np.abs(miss).max() < 1e-2:
+            break
+        low, high = np.where(miss < 0, tilt, low), np.where(miss > 0, tilt, high)
+        newton = np.minimum(tilt - miss / curvature, 3 * tilt)
+        tilt = np.where((newton >= low) & (newton <= high), newton, (low + np.minimum(high, 3 * tilt)) / 2)
+    cumulant = (np.logaddexp(0, logit + weights * tilt[:, None]) + np.log1p(-chance)).sum(axis=1) - tilt * mean
+    root = np.sqrt(np.maximum(2 * (tilt * target - cumulant), 1e-12))
+    corrected = root + np.log(tilt * np.sqrt(curvature) / root) / root
+    return np.sign(z) * np.clip(corrected, 0, root + 0.5)

@@ -1,0 +1,76 @@
+"""Phase 2's references: chosen from set B by the Appendix's criteria, then turned into one offset per sample."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .counts import Reads
+from .design import Design
+from .matching import Depths, commonest
+from .offsets import Alignment, align
+from .selection import Counts
+from .study import Study
+
+LEAST_PREVALENCE = 0.1
+FEWEST_FOR_MODE = 5
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """What Phase 2 measures change against."""
+
+    depths: Depths
+    rows: np.ndarray  # the references; empty with a measured load
+    alignment: Alignment | None
+    coverage: np.ndarray  # samples: the chance that the offset is known, which takes a reference that is seen
+
+
+def choose_references(reads: Reads, study: Study, counts: Counts) -> np.ndarray:
+    """Rows that meet the four criteria. One that no feature meets is passed over, and the diagnostics warn."""
+    seen = (reads.values > 0).astype(float)
+    in_every_group = np.ones(seen.shape[0], dtype=bool)
+    for column in study.columns:
+        groups = np.unique(column.values, return_inverse=True)[1]
+        if column.tested and (column.levels or groups.max() == 1):
+            members = np.eye(groups.max() + 1)[groups]
+            in_every_group &= (seen @ members >= LEAST_PREVALENCE * members.sum(axis=0) - 1e-9).all(axis=1)
+    set_b = ~counts.associated
+    criteria = (
+        set_b,
+        np.diff(seen.indptr) >= LEAST_PREVALENCE * seen.shape[1] - 1e-9,
+        reads.values.max(axis=1).toarray().ravel() > reads.limit * (1 + 1e-9),
+        counts.counts <= np.quantile(counts.counts[set_b] if set_b.any() else counts.counts, 1 / 3),
+        in_every_group,
+    )
+    good = np.ones(len(set_b), dtype=bool)
+    for criterion in criteria:
+        if (good & criterion).sum() >= 2:
+            good &= criterion
+    return commonest(reads, np.flatnonzero(good))
+
+
+def anchor_on(reads: Reads, rows: np.ndarray, depths: Depths, design: Design, library: np.ndarray | None) -> Anchor:
+    """Offsets from these references, at the thinning already chosen; `library` is as for `align`."""
+    if not len(rows):
+        return Anchor(depths, rows, None, np.ones(len(depths.offset)))
+    cells = depths.cells(reads, rows)
+    for _ in range(2):
+        alignment = align(cells, depths.after, design, None if library is None else library + depths.log_keep)
+        depths = replace(depths, offset=depths.offset + alignment.shift)
+    coverage = np.ones(len(depths.offset)) if library is not None else 1 - (1 - cells.seen).prod(axis=0)
+    return Anchor(depths, rows, alignment, coverage)
+
+
+def anchor_on_best(
+    reads: Reads, rows: np.ndarray, n: int, depths: Depths, design: Design, library: np.ndarray
+) -> Anchor:
+    """Anchor on all of `rows` if `n` is 0, or else on the `n` that are surest to lie near their consensus."""
+    anchor = anchor_on(reads, rows, depths, design, library)
+    assert anchor.alignment is not None
+    if not 0 < n < len(rows):
+        return anchor
+    risk = np.nan_to_num(anchor.alignment.estimates**2 + anchor.alignment.errors**2, nan=np.inf).sum(axis=1)
+    best = np.sort(rows[np.lexsort((-anchor.alignment.weights, risk))[:n]])
+    return anchor_on(reads, best, anchor.depths, design, library if n >= FEWEST_FOR_MODE else None)

@@ -1,0 +1,113 @@
+"""Phase 1: count selections over random references, and split sets A and B by a permutation threshold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from .counts import Reads
+from .design import Design
+from .matching import Depths
+from .parallel import blocks, spread
+from .screening import Block, Screen, Tally, log_abundances
+from .settings import Settings
+from .strata import build_strata
+from .thinning import draw, presence_slopes
+
+EXPECTED_BY_CHANCE = 0.5  # selections against one reference in all; more, and permuted counts saturate
+POOL = 200  # the commonest features that references are drawn from, unless more references are asked for
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Arrays run over the analysed features."""
+
+    counts: np.ndarray
+    signed: np.ndarray  # features x terms
+    p_fwer: np.ndarray
+    associated: np.ndarray  # bool: set A
+    references: np.ndarray  # rows; empty where the measured load is the one reference
+    maxima: np.ndarray  # permutations: the largest count in each
+
+
+def select(
+    reads: Reads,
+    depths: Depths,
+    design: Design,
+    trend_scores: np.ndarray,
+    known: np.ndarray | None,
+    settings: Settings,
+    rng: np.random.Generator,
+) -> Counts:
+    """Algorithm 1, steps 1 to 10. `known` holds the given references, is empty with a load, and else is None."""
+    table = draw(reads, depths.log_keep, rng) if depths.matched else reads.values
+    slopes = presence_slopes(reads, table)
+    strata = build_strata(design, settings.n_permutations, rng)
+    template = Screen(
+        strata=strata,
+        references=[],
+        offset=depths.after,
+        trend_errors=np.linalg.qr(trend_scores, mode="r") @ design.matrix.T,
+        term_contrasts=design.screen_contrasts,
+        tail=min(EXPECTED_BY_CHANCE / (table.shape[0] * design.screen.shape[1]), 0.05) / 2,
+        penalty=settings.penalty,
+        presence=settings.test_presence,
+        n_orderings=settings.n_permutations + 1,
+    )
+
+    def tally(rows: np.ndarray, references: np.ndarray, screen: Screen) -> Tally:
+        n_samples = table.shape[1]
+        if len(references):
+            values, seen = log_abundances(table[references], depths.after)
+        else:
+            values, seen = np.zeros((1, n_samples)), np.ones((1, n_samples))
+        screen = replace(screen, references=[stratum.logs(values, seen) for stratum in strata])
+        own = np.full(table.shape[0], -1)
+        own[references] = np.arange(len(references))
+        size = n_samples + screen.n_orderings * (design.screen.shape[1] + len(values) * (len(strata) - 1))
+        parts = [rows[span] for span in blocks(len(rows), size, max(250_000, 32 * n_samples))]
+        work = [Block(table[part], slopes[part], own[part]) for part in parts]
+        tallies = spread(screen, work, settings.n_jobs, "Phase 1")
+        return Tally(*(np.concatenate([getattr(t, name) for t in tallies]) for name in ("counts", "strengths", "signed")))
+
+    if known is None:
+        pool, precision = _pool(table, depths.after, settings.n_references)
+        references = np.sort(rng.choice(pool, min(settings.n_references, len(pool)), replace=False))
+        for _ in range(settings.reference_rounds - 1):
+            found = tally(pool, references, replace(template, n_orderings=1, penalty=None))
+            references = _redraw(pool, found, precision, len(references), rng)
+    else:
+        references = known
+    found = tally(np.arange(table.shape[0]), references, template)
+
+    ranked = found.counts + found.strengths.astype(float) / (1 + found.strengths)  # the fraction breaks ties
+    maxima = np.sort(ranked[:, 1:].max(axis=0))
+    # The margin lets a permutation that repeats the real order tie with it, whatever the rounding.
+    reached = len(maxima) - np.searchsorted(maxima, ranked[:, 0] - 1e-5)
+    counts = found.counts[:, 0].astype(int)
+    p_fwer = np.where(counts > 0, (1 + reached) / (len(maxima) + 1), 1)
+    return Counts(counts, found.signed, p_fwer, (p_fwer <= settings.fwer) & (counts > 0), references, maxima.astype(int))
+
+
+def _pool(table: sparse.csr_matrix, offset: np.ndarray, n_references: int) -> tuple[np.ndarray, np.ndarray]:
+    """Features common enough to share samples with the rest, and how precise a reference each would be."""
+    present = np.diff(table.indptr)
+    size = np.clip((2 * present >= table.shape[1]).sum(), 2 * n_references, max(POOL, 2 * n_references))
+    totals = np.asarray(table.multiply(np.exp(-offset)[None]).sum(axis=1)).ravel()
+    pool = np.lexsort((-totals.astype(np.float32), -present))[:size]
+    pool = np.sort(pool[present[pool] >= min(3, present.max())])
+    values, seen = log_abundances(table[pool], offset)
+    n = np.maximum(seen.sum(axis=1), 1)
+    variance = (values**2).sum(axis=1) / n - (values.sum(axis=1) / n) ** 2
+    level = (values + seen * offset).sum(axis=1) / n
+    return pool, n / (variance + 0.1 * np.exp(-2 * level) + 1e-9)
+
+
+def _redraw(pool: np.ndarray, found: Tally, precision: np.ndarray, n: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw again, from the half of the pool with the lowest counts, favouring steady features."""
+    counts = found.counts[:, 0]
+    low = counts <= np.sort(counts)[max(n, len(pool) // 2) - 1]
+    keys = rng.exponential(size=len(pool)) / precision
+    return np.sort(pool[low][np.argsort(keys[low], kind="stable")[:n]])
