@@ -20,7 +20,7 @@ lint: install-test
 	$(PYTHON) -m mypy
 
 bench: install
-	bash benchmarks/run $(PYTHON)
+	bash benchmarks/run $(PYTHON) $(ARGS)
 
 install:
 	.ci/setup $(PYTHON) run

@@ -17,13 +17,24 @@ setup(
     packages=find_packages(include=["q2_ifaa", "q2_ifaa.*"]),
     include_package_data=True,
     # qiime2 and q2-types come with the QIIME 2 environment: pip cannot install them.
-    install_requires=["biom-format", "jinja2", "joblib", "numpy", "pandas", "scipy", "threadpoolctl", "tqdm"],
+    install_requires=[
+        "biom-format",
+        "jinja2",
+        "joblib",
+        "numpy",
+        "pandas",
+        "scipy",
+        "threadpoolctl",
+        "tqdm",
+        "xlsxwriter",
+    ],
     extras_require={
         "test": [
             "build",
             "distributed",
             "docutils",
             "mypy",
+            "openpyxl",
             "playwright",
             "pytest",
             "ruff",

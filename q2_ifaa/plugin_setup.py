@@ -119,9 +119,10 @@ plugin.visualizers.register_function(
 plugin.visualizers.register_function(
     **registration(
         visualizers.report,
-        coefficients="The coefficients from the same run of estimate as the selection.",
-        table="The table that estimate was run on. With it, the report can plot each feature's data.",
-        metadata="The sample metadata that estimate was run on.",
+        selection="The selection from the same run of estimate as the coefficients. Leave it out for a run of ratios, "
+        "which makes none.",
+        table="The table that was analysed. With it, the report can plot each feature's data.",
+        metadata="Sample metadata, to view the samples by columns that are not in the model.",
     ),
     name="Report the findings",
     description="Shows the findings in words, forest and volcano plots, a table of all features, diagnostics, and a "

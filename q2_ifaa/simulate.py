@@ -8,7 +8,7 @@ from __future__ import annotations
 import argparse
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -150,6 +150,8 @@ def save(study: SimulatedStudy, folder: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m q2_ifaa.simulate", description="Save a simulated study.")
     parser.add_argument("folder", type=Path, help="where to write it")
-    folder = parser.parse_args().folder
-    save(simulate(n_samples=80, n_features=150, depth_gap=3), folder)
-    print(f"Saved table.qza, taxonomy.qza, metadata.tsv and truth.tsv in {folder}")
+    parser.add_argument("--design", choices=get_args(Design), default="independent", help="what each subject gives")
+    parser.add_argument("--spike-in", action="store_true", help=f"add the unchanging feature {SPIKE_IN}")
+    options = parser.parse_args()
+    save(simulate(80, 150, depth_gap=3, design=options.design, spike_in=options.spike_in), options.folder)
+    print(f"Saved table.qza, taxonomy.qza, metadata.tsv and truth.tsv in {options.folder}")

@@ -29,6 +29,7 @@ requirements:
     - scipy
     - threadpoolctl
     - tqdm
+    - xlsxwriter
 
 tests:
   - python:

@@ -28,8 +28,8 @@ def heatmap(
 
 def report(
     output_dir: str,
-    selection: Selection,
     coefficients: Coefficients,
+    selection: Selection = None,
     table: biom.Table = None,
     taxonomy: TSVTaxonomyFormat = None,
     metadata: qiime2.Metadata = None,
@@ -37,7 +37,6 @@ def report(
 ) -> None:
     from q2_ifaa.pages import write_report
 
-    _check_one_run(selection, coefficients)
     views = _for_pages(table, taxonomy, metadata)
     write_report(output_dir, selection, coefficients, **views, level_delimiter=level_delimiter)
 
@@ -48,18 +47,3 @@ def _for_pages(table: biom.Table, taxonomy: TSVTaxonomyFormat, metadata: qiime2.
         "taxonomy": None if taxonomy is None else lineages(taxonomy),
         "metadata": None if metadata is None else metadata.to_dataframe(),
     }
-
-
-def _check_one_run(selection: Selection, coefficients: Coefficients) -> None:
-    if coefficients.run["action"] == "ratios":
-        raise ValueError(
-            "These coefficients come from `ratios`, which makes no selection. The report takes the two outputs of one "
-            "run of `estimate`; read the result of `ratios` with `qiime metadata tabulate`."
-        )
-    if selection.run != coefficients.run:
-        ours, theirs = selection.run["settings"], coefficients.run["settings"]
-        differing = ", ".join(name for name in ours if ours[name] != theirs.get(name)) or "their data"
-        raise ValueError(
-            f"The selection and the coefficients come from different runs, which differ in {differing}. "
-            "Give the two outputs of one run of `estimate`."
-        )

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from qiime2.plugin import model
+from qiime2.plugin import ValidationError, model
 
 from q2_ifaa.types import record, storage, tsv
 
@@ -15,7 +15,13 @@ class IFAARunFormat(model.TextFileFormat):
 
 
 class IFAATableFormat(model.TextFileFormat):
-    """A table of results, as TSV. Its columns depend on the run, so the directory format checks it."""
+    """A table of results, as TSV. Its columns depend on the run, so the directory format checks them."""
+
+    def _validate_(self, level: str) -> None:
+        path = Path(str(self))
+        with path.open("rb") as file:
+            if not file.readline().startswith(b"feature_id\t"):
+                raise ValidationError(f"{path.name} must start with the column feature_id and a tab.")
 
 
 class IFAASelectionDirectoryFormat(model.DirectoryFormat):
