@@ -18,7 +18,6 @@ setup(
     include_package_data=True,
     # qiime2 and q2-types come with the QIIME 2 environment: pip cannot install them.
     install_requires=[
-        "biom-format",
         "jinja2",
         "joblib",
         "numpy",

@@ -21,7 +21,6 @@ requirements:
     - python >=3.10
     - qiime2 >=2024.10
     - q2-types >=2024.10
-    - biom-format
     - jinja2
     - joblib
     - numpy

@@ -3,10 +3,10 @@
 import warnings
 from typing import Any
 
-import biom
 import numpy as np
 import pandas as pd
 import qiime2
+from q2_types.feature_table import BIOMV210Format
 
 from q2_ifaa import core
 from q2_ifaa.actions.views import sparse_table
@@ -17,7 +17,7 @@ from q2_ifaa.types.storage import term_names
 
 
 def estimate(
-    table: biom.Table,
+    table: BIOMV210Format,
     metadata: qiime2.Metadata,
     test: list[str],
     adjust: list[str] = None,
@@ -49,7 +49,7 @@ def estimate(
 
 
 def ratios(
-    table: biom.Table,
+    table: BIOMV210Format,
     metadata: qiime2.Metadata,
     test: list[str],
     reference_feature: str,
@@ -88,7 +88,7 @@ def differentials(coefficients: Coefficients, drop_missing: bool = True) -> pd.D
     return as_metadata(lfc).to_dataframe()
 
 
-def _for_core(table: biom.Table, metadata: qiime2.Metadata, **parameters: Any) -> dict[str, Any]:
+def _for_core(table: BIOMV210Format, metadata: qiime2.Metadata, **parameters: Any) -> dict[str, Any]:
     """QIIME 2 has no empty list: None stands for the core's default."""
     given = {name: value for name, value in parameters.items() if value is not None}
     return {"table": sparse_table(table), "metadata": metadata.to_dataframe(), **given}

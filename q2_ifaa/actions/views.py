@@ -1,14 +1,19 @@
 """Other plugins' artifacts, as the core and the pages take them."""
 
-import biom
 import pandas as pd
 from q2_types.feature_data import TSVTaxonomyFormat
+from q2_types.feature_table import BIOMV210Format
+from scipy import sparse
 
 from q2_ifaa.core.study import Table
 
 
-def sparse_table(table: biom.Table) -> Table:
-    return Table(table.matrix_data.tocsr(), list(map(str, table.ids("observation"))), list(map(str, table.ids())))
+def sparse_table(table: BIOMV210Format) -> Table:
+    """The matrix as BIOM stores it. The `biom.Table` view fails on ids that are not ASCII in some biom releases."""
+    with table.open() as hdf5:
+        features, samples = ([name.decode() for name in hdf5[f"{axis}/ids"][:]] for axis in ("observation", "sample"))
+        parts = tuple(hdf5[f"observation/matrix/{part}"][:] for part in ("data", "indices", "indptr"))
+    return Table(sparse.csr_matrix(parts, shape=(len(features), len(samples))), features, samples)
 
 
 def lineages(taxonomy: TSVTaxonomyFormat) -> pd.Series:

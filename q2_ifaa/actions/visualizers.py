@@ -2,9 +2,9 @@
 
 from typing import Any
 
-import biom
 import qiime2
 from q2_types.feature_data import TSVTaxonomyFormat
+from q2_types.feature_table import BIOMV210Format
 
 from q2_ifaa.actions.views import lineages, sparse_table
 from q2_ifaa.core.results import Coefficients, Selection
@@ -13,7 +13,7 @@ from q2_ifaa.core.results import Coefficients, Selection
 def heatmap(
     output_dir: str,
     selection: Selection,
-    table: biom.Table,
+    table: BIOMV210Format,
     taxonomy: TSVTaxonomyFormat = None,
     metadata: qiime2.Metadata = None,
     min_count: int = None,
@@ -30,7 +30,7 @@ def report(
     output_dir: str,
     coefficients: Coefficients,
     selection: Selection = None,
-    table: biom.Table = None,
+    table: BIOMV210Format = None,
     taxonomy: TSVTaxonomyFormat = None,
     metadata: qiime2.Metadata = None,
     level_delimiter: str = ";",
@@ -41,7 +41,7 @@ def report(
     write_report(output_dir, selection, coefficients, **views, level_delimiter=level_delimiter)
 
 
-def _for_pages(table: biom.Table, taxonomy: TSVTaxonomyFormat, metadata: qiime2.Metadata) -> dict[str, Any]:
+def _for_pages(table: BIOMV210Format, taxonomy: TSVTaxonomyFormat, metadata: qiime2.Metadata) -> dict[str, Any]:
     return {
         "table": None if table is None else sparse_table(table),
         "taxonomy": None if taxonomy is None else lineages(taxonomy),
