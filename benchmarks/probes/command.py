@@ -1,0 +1,41 @@
+"""The wall time of the whole `qiime ifaa estimate` command, and of a command that only opens the table."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import qiime2
+
+from .. import tables
+from ..timing import best_time
+from . import serve
+
+PATIENCE = 6.0  # seconds: enough for a second run, since the first may rebuild q2cli's cache
+
+
+def measure(size: list[int]) -> dict[str, Any]:
+    table, metadata = tables.frame(*size)
+    with TemporaryDirectory() as folder:
+
+        def qiime(*words: str) -> float:
+            command = [sys.executable, "-m", "q2cli", *words]
+            return best_time(lambda: subprocess.run(command, cwd=folder, check=True), PATIENCE)[0]
+
+        qiime2.Artifact.import_data("FeatureTable[Frequency]", table).save(str(Path(folder, "table.qza")))
+        qiime2.Metadata(metadata).save(str(Path(folder, "metadata.tsv")))
+        model = [word for role, columns in tables.MODEL.items() for word in (f"--p-{role}", *columns)]
+        inputs = ["--i-table", "table.qza", "--m-metadata-file", "metadata.tsv"]
+        outputs = ["--o-selection", "selection.qza", "--o-coefficients", "coefficients.qza"]
+        return {
+            "validate": qiime("tools", "validate", "table.qza"),
+            "estimate": qiime("ifaa", "estimate", *inputs, *model, *outputs),
+            "version": qiime2.__version__,
+        }
+
+
+if __name__ == "__main__":
+    serve(measure)

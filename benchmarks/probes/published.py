@@ -1,0 +1,57 @@
+"""The published settings on VSL#3, by `estimate` and by the plain loop."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from q2_ifaa.core import estimate
+
+from ..plain_loop import algorithm_1
+from ..timing import best_time
+from . import serve
+
+PUBLISHED: dict[str, Any] = {
+    "reference_rounds": 1,
+    "final_references": 1,
+    "n_permutations": 40,
+    "inference": "bootstrap",
+    "match_depth": False,
+    "test_presence": False,
+    "fwer": 0.3,
+}
+
+
+def measure(folder: str) -> dict[str, Any]:
+    table = pd.read_csv(Path(folder, "table.tsv"), sep="\t", index_col=0).T
+    metadata = pd.read_csv(Path(folder, "metadata.tsv"), sep="\t", index_col=0).loc[table.index]
+    seconds, (selection, coefficients) = best_time(
+        lambda: estimate(table, metadata, test=["dysplasia"], adjust=["treatment"], **PUBLISHED)
+    )
+
+    # The loop gets the same features and references, so that the two results can be compared.
+    ours = selection.table[["count"]].dropna().join(coefficients.table.set_index("feature_id")["lfc"]).astype(float)
+    run = selection.run
+    loop_seconds, loop = best_time(
+        lambda: algorithm_1(
+            counts=table[ours.index].to_numpy(dtype=float),
+            x=metadata["dysplasia"].to_numpy(),
+            w=pd.get_dummies(metadata["treatment"]).to_numpy(dtype=float),
+            references=ours.index.get_indexer(run["diagnostics"]["selection"]["references"]),
+            final_reference=ours.index.get_loc(run["model"]["references"][0]),
+            **{name: run["settings"][name] for name in ("n_permutations", "n_bootstraps", "fwer")},
+        ).set_index(ours.index)
+    )
+    return {
+        "seconds": seconds,
+        "loop_seconds": loop_seconds,
+        "features": len(ours),
+        "count_correlation": ours["count"].corr(loop["count"]),
+        "lfc_correlation": ours["lfc"].corr(loop["lfc"]),
+    }
+
+
+if __name__ == "__main__":
+    serve(measure)
