@@ -32,7 +32,9 @@ def test_depth_gap_and_absences():
     assert (study.table == 0).to_numpy().mean() == pytest.approx(0.4, abs=0.08)
 
 
-@pytest.mark.parametrize(("design", "samples", "groups"), [("independent", 1, 1), ("paired", 2, 2), ("clustered", 4, 1)])
+@pytest.mark.parametrize(
+    ("design", "samples", "groups"), [("independent", 1, 1), ("paired", 2, 2), ("clustered", 4, 1)]
+)
 def test_what_each_subject_gives(design, samples, groups):
     by_subject = simulate(design=design).metadata.groupby("subject")["group"]
     assert set(by_subject.size()) == {samples}

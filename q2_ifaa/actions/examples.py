@@ -1,4 +1,7 @@
-"""Usage examples, on a simulated study. They appear in --help, run as tests, and become Galaxy's tool tests."""
+"""Usage examples, on a simulated study. They appear in --help, run as tests, and become Galaxy's tool tests.
+
+Galaxy matches each pattern against a whole line.
+"""
 
 from __future__ import annotations
 
@@ -21,17 +24,17 @@ def two_groups(use: Usage) -> None:
         use, "estimate", **_inputs(use), test=["group"], adjust=["age"], reference_levels=["group::control"]
     )
     selection.assert_output_type(SELECTION)
-    coefficients.assert_has_line_matching("coefficients.tsv", "group::treated.*True.up")
+    coefficients.assert_has_line_matching("coefficients.tsv", ".*group::treated.*True.up.*")
 
 
 def repeated_samples(use: Usage) -> None:
     _, coefficients = _run(use, "estimate", **_inputs(use, "paired"), test=["group"], subject="subject")
-    coefficients.assert_has_line_matching("run.json", "stratum.*within")
+    coefficients.assert_has_line_matching("run.json", ".*stratum.*within.*")
 
 
 def measured_load(use: Usage) -> None:
     _, coefficients = _run(use, "estimate", **_inputs(use), test=["group"], load="load")
-    coefficients.assert_has_line_matching("run.json", "anchor.*load")
+    coefficients.assert_has_line_matching("run.json", ".*anchor.*load.*")
 
 
 def ratios_to_a_spike_in(use: Usage) -> None:

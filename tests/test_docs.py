@@ -1,0 +1,85 @@
+"""The manual's commands run, and what it says of the parameters is so."""
+
+import re
+import shlex
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import qiime2
+
+from q2_ifaa.plugin_setup import plugin
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    found = re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+    assert found
+    return "\n".join(found)
+
+
+def run_commands(page, folder):
+    for module in ("q2cli", "q2_metadata", "q2_feature_table"):
+        if not find_spec(module):
+            pytest.skip(f"{module} is not installed")
+    here = f'python() {{ {shlex.quote(sys.executable)} "$@"; }}; qiime() {{ python -m q2cli "$@"; }}\n'
+    subprocess.run(["bash", "-ec", here + blocks(page, "bash")], cwd=folder, check=True)
+
+
+def view(path):
+    return qiime2.Artifact.load(path).view(pd.DataFrame)
+
+
+def test_readme(tmp_path):
+    run_commands("README.md", tmp_path)
+    qiime2.Visualization.load(tmp_path / "results" / "report.qzv").validate()
+
+
+def test_tutorial_ends_with_true_findings(tmp_path):
+    run_commands("docs/tutorial.md", tmp_path)
+    truth = qiime2.Metadata.load(tmp_path / "study" / "truth.tsv").get_column("true_lfc").to_series()
+    assert ((truth != 0).sum(), len(truth)) == (22, 150)
+    risen = truth[view(tmp_path / "risen.qza").columns]
+    assert (risen > 0).sum() >= 8
+    assert (risen <= 0).sum() <= 2
+    assert (tmp_path / "report" / "index.html").exists()
+    assert "Absolute Abundance" in (tmp_path / "references.bib").read_text()
+
+
+def test_recipes_give_the_terms_that_they_explain(tmp_path):
+    run_commands("docs/recipes.md", tmp_path)
+    terms = {term for path in tmp_path.glob("*/coefficients.qza") for term in view(path)["term"]}
+    assert terms == {"group::treated", "diet::vegan", "diet::vegetarian", "age", "group::treated:sex::male"}
+
+
+def test_python_examples(tmp_path):
+    subprocess.run([sys.executable, "-m", "q2_ifaa.simulate", "study"], cwd=tmp_path, check=True)
+    script = blocks("docs/reference.md", "python")
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True, timeout=300)
+    assert "group::treated" in printed
+
+
+def test_the_reference_lists_every_parameter_with_its_default():
+    text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    listed = dict(re.findall(r"^\| `(\w+)` \| (\S+) \|", text, re.M))
+    for action in plugin.actions.values():
+        for name, spec in action.signature.parameters.items():
+            if name != "metadata":
+                assert listed[name].lower() == (str(spec.default).lower() if spec.has_default() else "required"), name
+    marked = set(re.findall(r"^\| `(\w+)` \| \S+ \| R \|", text, re.M))
+    assert marked == set(plugin.actions["ratios"].signature.parameters) - {"metadata", "reference_feature", "features"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
