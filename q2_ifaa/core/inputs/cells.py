@@ -57,7 +57,10 @@ def read_cells(metadata: pd.DataFrame, name: str) -> Cells:
     declared = isinstance(series.dtype, pd.CategoricalDtype)
     kind = pd.api.types.infer_dtype(series, skipna=True)
     if kind in ("integer", "floating", "mixed-integer-float", "decimal"):
-        return Cells(name, ids, series.to_numpy(dtype=np.float64, na_value=np.nan), declared=False)
+        filled = series.notna().to_numpy()
+        numbers = np.full(len(series), np.nan)
+        numbers[filled] = series.to_numpy()[filled]
+        return Cells(name, ids, numbers, declared=False)
     if kind.startswith(("date", "time", "period")):
         raise ValueError(f"Column {name!r} holds dates or times. Turn them into numbers, such as days since the start.")
     text = ["" if gap else as_label(value) for value, gap in zip(series.tolist(), series.isna().tolist(), strict=True)]

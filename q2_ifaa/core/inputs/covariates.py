@@ -43,8 +43,8 @@ def case_twins(name: str, labels: tuple[str, ...]) -> list[str]:
     for label in labels:
         spellings.setdefault(folded(label), []).append(label)
     return [
-        f"In column {name!r}, {quoted(group)} differ only in letter case or padding, and count as different. If they "
-        "are the same, spell them alike."
+        f"In column {name!r}, {quoted(group)} differ only in letter case or typography, and count as different. If "
+        "they are the same, spell them alike."
         for group in spellings.values()
         if len(group) > 1
     ]
@@ -53,13 +53,20 @@ def case_twins(name: str, labels: tuple[str, ...]) -> list[str]:
 def _check_numbers(cells: Cells, distinct: np.ndarray, sizes: np.ndarray) -> list[str]:
     if (infinite := np.isinf(cells.values)).any():
         raise ValueError(f"Column {cells.name!r} holds {cells.show(infinite)}. Correct the value, or empty the cell.")
-    if 2 < len(distinct) <= MOST_GROUP_CODES and sizes.mean() >= 2 and (distinct % 1 == 0).all():
+    if _look_like_codes(distinct) and sizes.mean() >= 2:
         return [
             f"Column {cells.name!r} is numeric ({', '.join(map(as_label, distinct))}), so it is fitted as one slope. "
             "If the numbers stand for groups, write 'categorical' under its name in the metadata's '#q2:types' row "
             "(in pandas, make it a category)."
         ]
     return []
+
+
+def _look_like_codes(distinct: np.ndarray) -> bool:
+    """A few whole numbers, close together (1, 2, 4) or evenly spaced (10, 20, 30)."""
+    if not 2 < len(distinct) <= MOST_GROUP_CODES or (distinct % 1).any():
+        return False
+    return np.ptp(distinct) <= MOST_GROUP_CODES or np.ptp(np.diff(distinct)) == 0
 
 
 def _check_grouping(name: str, levels: tuple[str, ...], sizes: np.ndarray) -> None:

@@ -14,8 +14,8 @@ from .wording import folded
 NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", re.ASCII)
 # A decimal comma, a thousands separator, a limit of detection, a percentage or a typographic minus.
 NEAR_NUMBER = re.compile(r"\s*[<>≤≥~]?=?\s*[-+−]?(\d+([.,' \u00a0\u202f]\d+)*|[.,]\d+)([eE][-+]?\d+)?\s*%?\s*")
-MISSING_WORDS = frozenset(
-    {"na", "n/a", "n.a.", "#n/a", "nan", "nd", "n.d.", "null", "-", "--", ".", "?", "#value!", "#div/0!", "unknown"}
+MISSING_WORDS = frozenset(  # folded, so "" is a lone stop
+    {"na", "n/a", "n.a", "#n/a", "nan", "nd", "n.d", "null", "-", "--", "", "?", "#value!", "#div/0!", "unknown"}
     | {"missing", "not applicable", "not collected", "not provided", "restricted access"}
 )
 MOST_CODES = 5  # more distinct numbers than this, beside a stray, are measurements and not the codes of groups

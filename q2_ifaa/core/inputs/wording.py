@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from unicodedata import normalize
 
 SHOWN = 5  # names in a message, before "and N more"
 
@@ -24,8 +25,8 @@ def counted(number: int, noun: str) -> str:
 
 
 def folded(name: str) -> str:
-    """A name without the differences that typing slips make: letter case and padding."""
-    return name.strip().casefold()
+    """A name without the differences that typing slips make: letter case, padding, a final stop and Unicode form."""
+    return normalize("NFKC", name).strip().removesuffix(".").casefold()
 
 
 def nearest(name: str, real: Iterable[str]) -> str:

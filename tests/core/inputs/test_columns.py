@@ -64,6 +64,8 @@ def test_declared_levels_come_out_as_they_went_in(study, from_file, levels):
         ([1, 2, "NA"] * 4, "fitted as categories, and holds 'NA' in sample 's02'"),
         (["a", "b", "n/a"] * 4, "'n/a' in sample 's02'"),
         (["gut", "Gut", "skin"] * 4, "'Gut', 'gut' differ only in letter case"),
+        (["caf\u00e9", "cafe\u0301", "tea"] * 4, "or typography"),
+        (["gut", "gut.", "skin"] * 4, "'gut', 'gut.' differ"),
     ],
 )
 def test_a_doubtful_reading_is_noted(study, from_file, cells, note):
@@ -71,7 +73,9 @@ def test_a_doubtful_reading_is_noted(study, from_file, cells, note):
     assert note in only
 
 
-@pytest.mark.parametrize("cells", [[0, 1] * 6, list(range(12)), [0.5, 1, 2] * 4, ["none", "low", "high"] * 4])
+@pytest.mark.parametrize(
+    "cells", [[0, 1] * 6, list(range(12)), [0.5, 1, 2] * 4, [0, 7, 28] * 4, ["none", "low", "high"] * 4]
+)
 def test_ordinary_columns_get_no_note(study, from_file, cells):
     assert study(metadata=from_file(cells), test=["x"]).notes == ()
 
@@ -108,7 +112,7 @@ def test_a_lone_level_can_be_adjusted_for_but_cannot_interact(study, sheet):
         (pd.Categorical(["1.5", "2.5", "3.5", "NA"] * 3), ("1.5", "2.5", "3.5", "NA")),
         (pd.array(["a", "b", None] * 4, dtype="string"), ("a", "b")),
         (pd.array([1, 2, None] * 4, dtype="Int64"), ()),
-        (np.array([1, 2.5, None] * 4, dtype=object), ()),
+        (np.array([1, 2.5, None, pd.NA] * 3, dtype=object), ()),
     ],
 )
 def test_pandas_types_decide_between_levels_and_numbers(study, sheet, values, levels):
