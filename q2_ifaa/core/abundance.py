@@ -32,7 +32,14 @@ class AbundanceFit:
     @cached_property
     def variance(self) -> np.ndarray:
         """Features: the residual variance that a thinned table would show."""
-        return (self._squares.sum(axis=1) + self.cells.spread.sum(axis=1)) / self.regression.df
+        variance = (self._squares.sum(axis=1) + self.cells.spread.sum(axis=1)) / self.regression.df
+        return np.maximum(variance, self._rounding) if self.cells.limited else variance
+
+    @cached_property
+    def _rounding(self) -> np.ndarray:
+        """Features: the variance that whole numbers hide. Low counts that are all alike are not precise."""
+        seen = self.regression.seen
+        return np.exp(-2 * row_dots(seen, self.cells.log) / np.maximum(seen.sum(axis=1), 1e-12)) / 12
 
     @cached_property
     def noise(self) -> np.ndarray:
@@ -42,11 +49,17 @@ class AbundanceFit:
         return self.regression.seen * noise_left(self.cells.thinned, total, removed)
 
     @cached_property
+    def skewness(self) -> np.ndarray:
+        """Features: of the residuals, drawn towards that of logs cut off at the detection limit (2 at most)."""
+        df = self.regression.df
+        own = row_dots(self._squares, self.residuals) / np.maximum(self._squares.sum(axis=1), 1e-12) / np.sqrt(self.variance)
+        return (df * own + 20 * 2 * (1 - self.response)) / (df + 20)
+
+    @cached_property
     def steady_variance(self) -> np.ndarray:
-        """`variance` for weighing features: never near 0 by luck, or because low counts are all alike."""
-        seen, df = self.regression.seen, self.regression.df
-        level = row_dots(seen, self.cells.log) / np.maximum(seen.sum(axis=1), 1e-12)
-        log = np.log(self.variance + 0.1 * np.exp(-2 * level) + 1e-9)
+        """`variance` for weighing features: drawn towards the typical one, so never near 0 by luck."""
+        df = self.regression.df
+        log = np.log(self.variance + self._rounding + 1e-9)
         typical = np.median(log[df > 1]) if (df > 1).any() else 0.0
         return np.exp(np.where(df > 1, (df * log + 4 * typical) / (df + 4), typical + 1))
 
@@ -60,9 +73,9 @@ def fit_abundance(cells: Cells, offset: np.ndarray, regression: LeastSquares) ->
 
 def _response(cells: Cells, regression: LeastSquares) -> np.ndarray:
     """Thin a little more at fixed covariates: the logs fall, and the loss of the lowest cells hides part of that."""
-    if cells.probe_seen is cells.seen:
+    if not cells.limited:
         return np.ones(len(cells.seen))
     _, residuals = regression.fit(cells.log)
-    contrasted = regression.contrasted()
-    fall = row_dots(cells.probe_fall, contrasted) - row_dots(cells.probe_seen, residuals)
-    return np.clip(fall / np.maximum(PROBE * row_dots(cells.probe_seen, contrasted), 1e-12), LEAST_RESPONSE, 1)
+    weights, losses = regression.sensitivities(residuals)
+    fall = row_dots(cells.probe_fall, weights) + row_dots(cells.seen - cells.probe_seen, losses)
+    return np.clip(fall / np.maximum(PROBE * row_dots(cells.probe_seen, weights), 1e-12), LEAST_RESPONSE, 1)

@@ -67,8 +67,19 @@ def set_up(study: Study, settings: Settings) -> Analysis:
     return Analysis(study, settings, design, reads, analysed, n_present, library, known, bootstrap, (*study.notes, *notes))
 
 
-def match(analysis: Analysis) -> Matching:
-    """Find each sample's sampling fraction, and the thinning that takes out its trend."""
+def match(analysis: Analysis) -> tuple[Analysis, Matching]:
+    """Find each sample's sampling fraction, and the thinning that takes out its trend.
+
+    How often a denoiser misses low counts is only estimated, so where much is thinned those are given up.
+    """
+    matching, safe = _match(analysis), analysis.reads.surely_reported()
+    if safe.limit > analysis.reads.limit and np.quantile(matching.depths.log_keep, 0.1) < -np.log(1.4):
+        analysis = replace(analysis, reads=safe)
+        matching = _match(analysis)
+    return analysis, matching
+
+
+def _match(analysis: Analysis) -> Matching:
     reads, known, load = analysis.reads, analysis.known, analysis.study.load
     wanted, library = analysis.settings.match_depth, np.log(analysis.library)
     if load is not None:

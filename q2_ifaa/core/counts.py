@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -18,12 +18,24 @@ class Reads:
     values: sparse.csr_matrix  # features x samples, in reads, or in multiples of each sample's smallest value
     unit: np.ndarray  # samples: one step of `values`, in the table's own units
     kind: str  # counts, restored, rounded or continuous: see docs/formats.md
-    limit: int = 1  # the smallest value that is reliably reported
+    detection: tuple[float, ...] = (0.0, 1.0)  # the chance that 0, 1, 2... reads are reported; the last holds onwards
     pseudocount: bool = False  # one was found and removed
 
     @property
     def drawn(self) -> bool:
         return self.kind in ("counts", "restored")
+
+    @property
+    def limit(self) -> int:
+        """The smallest value that is reported."""
+        return int(np.flatnonzero(self.detection)[0])
+
+    def reported(self, values: np.ndarray) -> np.ndarray:
+        return np.take(self.detection, (values + 1e-9).astype(np.intp), mode="clip")
+
+    def surely_reported(self) -> Reads:
+        """The same reads, with the counts that are often missed taken as never seen."""
+        return replace(self, detection=(0.0,) * int(np.argmax(np.array(self.detection) >= 0.85)) + (1.0,))
 
 
 def as_given(table: sparse.csr_matrix) -> Reads:
@@ -50,7 +62,7 @@ def recover_reads(table: sparse.csr_matrix, matrix: np.ndarray) -> Reads:
     if _steadier_than_counting(values, matrix):
         return Reads(values, unit, "rounded", pseudocount=pseudocount)
     kind = "restored" if pseudocount or (unit != 1).any() else "counts"
-    return Reads(values, unit, kind, _detection_limit(values.data), pseudocount)
+    return Reads(values, unit, kind, _detection(values.data), pseudocount)
 
 
 def _with(table: sparse.csr_matrix, data: np.ndarray) -> sparse.csr_matrix:
@@ -124,7 +136,19 @@ def _steadier_than_counting(values: sparse.csr_matrix, matrix: np.ndarray) -> bo
     return bool(np.median(dispersion) < 0.5)
 
 
-def _detection_limit(counts: np.ndarray) -> int:
-    """Low counts are the commonest, unless a denoiser removed all or most of them."""
-    often = np.bincount(np.minimum(counts, MAX_LIMIT + 1).astype(np.intp), minlength=MAX_LIMIT + 2)[: MAX_LIMIT + 1]
-    return int(np.argmax(often >= often.max() / 2)) if often.max() >= 30 else 1
+def _detection(counts: np.ndarray) -> tuple[float, ...]:
+    """Low counts are the commonest, unless a denoiser removed the lowest and perhaps missed many of the next.
+
+    How many it missed shows against the power law that the counts from 10 to 40 follow.
+    """
+    often = np.bincount(np.minimum(counts, 40).astype(np.intp), minlength=41)
+    low = often[: MAX_LIMIT + 1]
+    limit = int(np.argmax(low >= low.max() / 4)) if low.max() >= 30 else 1
+    sharp = (0.0,) * limit + (1.0,)
+    if not 1 < limit < 8 or often[10:40].sum() < 100:
+        return sharp
+    slope = np.log((often[20:40].sum() + 1) / (often[10:20].sum() + 1)) / np.log(2) - 1
+    power = np.arange(1.0, 40) ** min(slope, -1)
+    expected = power * often[10:40].sum() / power[9:].sum()
+    chance = np.minimum(np.maximum.accumulate(often[limit:12] / expected[limit - 1 : 11]), 1)
+    return sharp if chance[0] > 0.5 else (0.0,) * limit + (*chance.tolist(), 1.0)

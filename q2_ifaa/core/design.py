@@ -12,6 +12,8 @@ from functools import reduce
 from itertools import combinations, product
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from .study import Column, Study
 from .subjects import Subjects
@@ -60,7 +62,12 @@ def build_design(study: Study, standardize: bool) -> Design:
     tested = [block for block in blocks if len(block) == 2 or block[0].tested]
     terms = tuple(term for block in tested for term in _terms(block, standardize))
 
-    coded = _Coded(blocks, _against_first)
+    steps = {column.name: _steps_between_levels(column, study.table.values) for column in study.columns if column.levels}
+
+    def stepwise(column: Column, values: np.ndarray) -> np.ndarray:
+        return steps[column.name][values.astype(int)] if column.levels else _standardised(column, values)
+
+    coded = _Coded(blocks, stepwise)
     screen = _Coded(tested, _against_rest)
     sources = ((), *coded.sources)
     is_tested = np.array([len(block) == 2 or any(c.tested for c in block) for block in sources])
@@ -85,8 +92,10 @@ def build_design(study: Study, standardize: bool) -> Design:
 
 
 def at_baseline(column: Column) -> np.ndarray:
-    """Where the other side of an interaction is held for a main effect: its baseline, or 0."""
-    return np.array([column.baseline if column.levels else 0.0])
+    """Where the other side of an interaction is held for a main effect: its baseline, 0, or failing that its mean."""
+    if column.levels:
+        return np.array([column.baseline])
+    return np.array([0.0 if column.values.min() <= 0 <= column.values.max() else column.values.mean()])
 
 
 def _everywhere(column: Column) -> np.ndarray:
@@ -111,15 +120,30 @@ def _level_pairs(column: Column) -> Iterable[Term]:
     return (Term((column,), (a,), (b,)) for a, b in combinations(range(len(column.levels)), 2))
 
 
-def _against_first(column: Column, values: np.ndarray) -> np.ndarray:
-    if not column.levels:
-        return ((values - column.values.mean()) / column.values.std())[:, None]
-    return np.eye(len(column.levels))[values.astype(int), 1:]
+def _standardised(column: Column, values: np.ndarray) -> np.ndarray:
+    return ((values - column.values.mean()) / column.values.std())[:, None]
+
+
+def _steps_between_levels(column: Column, table: sparse.csr_matrix) -> np.ndarray:
+    """Levels x (levels - 1): a coding in which each coefficient compares two levels that share many features.
+
+    Depth is matched along each coefficient, and only shared features can tell it. The pairs form a tree.
+    """
+    members = np.eye(len(column.levels))[column.values.astype(int)]
+    if len(column.levels) == 2:
+        return np.eye(2)[:, 1:]
+    prevalence = (table > 0) @ (members / members.sum(axis=0))
+    shared = np.array([np.minimum(prevalence, level[:, None]).sum(axis=0) for level in prevalence.T])
+    order, parents = csgraph.breadth_first_order(csgraph.minimum_spanning_tree(1 / (1 + shared)), 0, directed=False)
+    steps = np.eye(len(order))
+    for level in order[1:]:
+        steps[level] += steps[parents[level]]
+    return steps[:, 1:]
 
 
 def _against_rest(column: Column, values: np.ndarray) -> np.ndarray:
     if not column.levels:
-        return _against_first(column, values)
+        return _standardised(column, values)
     n = len(column.levels)
     indicators = np.eye(n)[values.astype(int)] - np.bincount(column.values.astype(int), minlength=n) / len(column.values)
     return indicators[:, 1:] if n == 2 else indicators

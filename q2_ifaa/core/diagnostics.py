@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from .analysis import Analysis, Matching
+from .design import Design
 from .effects import Effects
 from .mode import find_mode
 from .references import Anchor
 
-LEAST_AGREEMENT = 0.5
+LEAST_UNCHANGED = 0.6  # weak effects pass for none, so an estimate under this is no clear majority
 FEWEST_REFERENCES = 10
 FEWEST_PER_GROUP = 5
 FEWEST_SPARE = 6  # samples, or subjects, beyond the model's coefficients
@@ -38,7 +39,7 @@ def diagnose(analysis: Analysis, matching: Matching, anchor: Anchor, effects: Ef
     depth_ratio = float(np.exp(np.subtract(*np.quantile(trend, [0.95, 0.05]))))
     warnings = [
         *_sample_warnings(analysis),
-        *_anchor_warnings(analysis, anchor, effects, terms),
+        *_anchor_warnings(analysis, design, anchor, effects, terms),
         *_depth_warnings(analysis, depth_ratio),
     ]
     return {
@@ -49,12 +50,14 @@ def diagnose(analysis: Analysis, matching: Matching, anchor: Anchor, effects: Ef
 
 
 def _agreement(lfc: np.ndarray, margin: np.ndarray) -> float:
-    """Among the more precise half only: a vague estimate agrees with anything."""
     known = np.isfinite(lfc)
-    if not known.any():
-        return np.nan
-    precise = known & (margin <= np.median(margin[known]))
-    return float((np.abs(lfc) <= margin)[precise].mean())
+    return float((np.abs(lfc) <= margin)[known].mean()) if known.any() else np.nan
+
+
+def _lacks_majority(z: np.ndarray) -> bool:
+    """Two in three unchanged features lie within one standard error of 0, and few changed ones do."""
+    near = np.abs(z[np.isfinite(z)]) < 1
+    return len(near) >= FEWEST_REFERENCES and (near.mean() + 0.5 / np.sqrt(len(near))) / 0.683 < LEAST_UNCHANGED
 
 
 def _blind_error(lfc: np.ndarray, se: np.ndarray) -> float:
@@ -88,7 +91,7 @@ def _sample_warnings(analysis: Analysis) -> Iterator[tuple[str, str]]:
 
 
 def _anchor_warnings(
-    analysis: Analysis, anchor: Anchor, effects: Effects, terms: list[dict[str, Any]]
+    analysis: Analysis, design: Design, anchor: Anchor, effects: Effects, terms: list[dict[str, Any]]
 ) -> Iterator[tuple[str, str]]:
     if len(effects.lfc) < len(analysis.analysed):
         return
@@ -103,12 +106,20 @@ def _anchor_warnings(
             )
         return
     cure = "A measured load or a spike-in would settle it."
-    split = [term["term"] for term in terms if term["agreement"] < LEAST_AGREEMENT]
+    split = [term["term"] for term, z in zip(terms, (effects.lfc / effects.se).T) if _lacks_majority(z)]
     if split:
         yield "no_majority", (
-            f"There is no clear unchanged majority for {_listed(split)}: fewer than half of the well-measured features "
-            "agree with the references. Features can still be compared with each other, but whether one rose or fell "
+            f"There is no clear unchanged majority for {_listed(split)}: too many features differ from "
+            "the references. Features can still be compared with each other, but whether one rose or fell "
             f"in absolute terms is in doubt. {cure}"
+        )
+    assert anchor.alignment is not None
+    if anchor.alignment.by_library:
+        sources = [design.sources[j] for j in anchor.alignment.by_library]
+        yield "few_shared_features", (
+            f"Some groups of {_listed(sorted({c.name for source in sources for c in source}))} share almost no features, "
+            "so nothing can serve as a reference between them. Their depths were matched by library size, and the "
+            f"changes between them are in relative abundance, not absolute. {cure}"
         )
     usable = np.isfinite(effects.lfc if analysis.settings.final_references else lfc).sum(axis=0)
     if usable.min() < FEWEST_REFERENCES:
@@ -142,7 +153,7 @@ def _depth_warnings(analysis: Analysis, ratio: float) -> Iterator[tuple[str, str
 
 
 def _notes(analysis: Analysis) -> Iterator[str]:
-    reads, settings = analysis.reads, analysis.settings
+    reads = analysis.reads
     if reads.pseudocount:
         yield "The table has no zeros and many values tied at the minimum, so those were read as filled-in zeros."
     if (reads.unit != 1).any() and reads.kind == "restored":
@@ -154,7 +165,7 @@ def _notes(analysis: Analysis) -> Iterator[str]:
             f"Counts under {reads.limit} are missing or scarce, as after denoising, so {reads.limit} was taken as the "
             "detection limit and any lower count as not seen."
         )
+    if len(reads.detection) > reads.limit + 1:
+        yield "Low counts are scarcer than they should be, as denoisers miss some; depth matching allowed for that."
     if analysis.design.wide and analysis.bootstrap:
         yield "The model has too many columns for least squares, so effects come from Bootstrap Lasso + Partial Ridge."
-    if 1 / (settings.n_permutations + 1) > settings.fwer:
-        yield f"Set A is empty by construction: {settings.n_permutations} permutations cannot reach a p of {settings.fwer:g}."

@@ -14,7 +14,7 @@ from .design import Design
 from .linalg import row_dots
 from .parallel import blocks, spread
 from .partial_ridge import PartialRidge
-from .presence import PresenceFit, presence_outcome
+from .presence import PresenceFit, most_from_zeros, presence_outcome
 from .references import Anchor
 from .regression import LeastSquares
 from .settings import Settings
@@ -22,6 +22,7 @@ from .testability import within_subjects
 from .thinning import Cells, expect, unthinned
 
 FEWEST_DF = 0.9
+LARGE_EFFECT = 2.5  # twelve-fold: undoing attenuation is held back where it would magnify the error towards this
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,8 @@ class _Abundance:
     variance: np.ndarray
     df: np.ndarray
     scores: np.ndarray
+    skewness: np.ndarray  # of the estimate
+    restraint: np.ndarray  # the share of the correction for attenuation that the data can bear
 
 
 @dataclass(frozen=True)
@@ -123,10 +126,12 @@ class _Estimator:
                 everywhere = np.ones((1, len(depths.offset)))
                 presence = PresenceFit(thinned, outcome, self._regression(everywhere, within, outcome, self.design.wide))
                 slope = thinned.presence_slope
+                most = most_from_zeros(thinned.seen.mean(axis=1))
             for j, test, report in zip(which, tested, reported):
                 shared = self.trend_variances[j]
                 t = test.lfc / np.sqrt(test.variance + shared)
-                out[:4, :, j] = report.lfc, np.sqrt(report.variance + shared), report.df, normal_deviate(t, test.df)
+                se = np.sqrt(report.variance + shared) * report.restraint
+                out[:4, :, j] = report.lfc * report.restraint, se, report.df, normal_deviate(t, test.df, test.skewness)
                 if not self.presence:
                     continue
                 seen = presence.test(self.contrasts[j])
@@ -139,7 +144,7 @@ class _Estimator:
                     seen.change,
                     np.where(np.isfinite(seen.variance), seen.z * np.sqrt(own_p), np.nan),
                     1 / np.sqrt(null_variance + shared),
-                    slope * np.sqrt(own_p / seen.variance),
+                    np.fmin(slope * np.sqrt(own_p / seen.variance), most / np.sqrt(null_variance + shared)),
                     correlation * np.sqrt(own_a * own_p) + np.sqrt((1 - own_a) * (1 - own_p)),
                 )
         return out
@@ -171,7 +176,12 @@ class _Estimator:
             known = regression.estimable(contrast) & (np.minimum(errors.df, regression.df) > FEWEST_DF)
             known &= (block.own_shares < 1 - 1e-6) & (fit.variance > 1e-14)
             lfc, variance = np.where(known, lfc, np.nan), np.where(known, variance, np.nan)
-            results.append(_Abundance(lfc, variance, np.minimum(errors.df, regression.df), errors.scores))
+            skewness = np.zeros(len(lfc))
+            if cells.limited and self.design.subjects is None:
+                squares = influence * pull
+                skewness = fit.skewness * row_dots(squares, pull) / np.maximum(squares.sum(axis=1), 1e-100) ** 1.5
+            restraint = np.maximum(1 / (1 + variance / (LARGE_EFFECT * _span(contrast)) ** 2), fit.response)
+            results.append(_Abundance(lfc, variance, np.minimum(errors.df, regression.df), errors.scores, skewness, restraint))
         return results
 
     def _without_itself(self, block: _Block, fit: AbundanceFit) -> AbundanceFit:
@@ -186,10 +196,18 @@ class _Estimator:
         cells = unthinned(block.reads, np.arange(len(block.weights)), plus=0.5)
         offset = self.anchor.depths.offset
         rounding = np.max(cells.seen * np.exp(-2 * cells.log), axis=1) / 12
-        spans = [np.abs(contrast).max() ** 2 / 4 for contrast in self.contrasts[which]]
+        spans = [_span(contrast) ** 2 for contrast in self.contrasts[which]]
         results = self._abundance(block, cells, offset - offset.mean(), within, which)
         return [replace(result, variance=result.variance + rounding * span) for result, span in zip(results, spans)]
 
 
-def normal_deviate(t: np.ndarray, df: np.ndarray) -> np.ndarray:
-    return -np.sign(t) * special.ndtri(np.maximum(special.stdtr(df, -np.abs(t)), 1e-300))
+def _span(contrast: np.ndarray) -> float:
+    """The contrast's step, in units of two standard deviations: 1 for two equal groups."""
+    return float(np.abs(contrast).max() / 2)
+
+
+def normal_deviate(t: np.ndarray, df: np.ndarray, skewness: np.ndarray) -> np.ndarray:
+    """The z with the tail of Student's t, or on the side that an estimate is skewed to, of a gamma variable."""
+    z = -np.sign(t) * special.ndtri(np.maximum(special.stdtr(df, -np.abs(t)), 1e-300))
+    lean = np.maximum(z * skewness / 2, 1e-5)
+    return z * np.where(lean > 1e-5, np.sqrt(2 * (lean - np.log1p(lean))) / lean, 1)

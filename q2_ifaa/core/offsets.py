@@ -14,6 +14,7 @@ from .regression import LeastSquares
 from .testability import within_subjects
 from .thinning import Cells
 
+FEWEST_SHARED = 10
 LIBRARY_WEIGHT = 1.0  # the precision with which library size tells a sample's offset where references are silent
 
 
@@ -29,6 +30,7 @@ class Alignment:
     own_shares: np.ndarray  # references: how much `trend` follows each
     estimates: np.ndarray  # references x matched columns: their effects after the shift; NaN where unknown
     errors: np.ndarray  # references x matched columns
+    by_library: list[int]  # columns across which too few features are shared, so that library size set the trend
 
 
 def align(cells: Cells, offset: np.ndarray, design: Design, library: np.ndarray | None) -> Alignment:
@@ -58,12 +60,17 @@ def align(cells: Cells, offset: np.ndarray, design: Design, library: np.ndarray 
     trend = np.zeros(units.shape[1])
     scores = np.zeros((len(design.subjects or offset), units.shape[1]))
     estimates, errors, shares = np.full((3, len(weights), len(units)), np.nan)
+    by_library = []
     for j, (unit, flag) in enumerate(zip(units, within)):
         fit = fits[flag]
         pull = fit.regression.pull(unit)
         influence = cells.seen * pull
         usable = fit.regression.estimable(unit) & (fit.regression.df > (0.5 if library is not None else -1))
         shares[:, j] = 0
+        if library is not None and usable.sum() < min(FEWEST_SHARED, len(usable) / 2):
+            trend += unit * (np.linalg.lstsq(design.matrix, library - offset, rcond=None)[0] @ unit)
+            by_library.append(np.flatnonzero(unit)[0])
+            continue
         if not usable.any():
             continue
         estimate = (fit.coefficients @ unit / fit.response - influence @ scatter)[usable]
@@ -78,7 +85,7 @@ def align(cells: Cells, offset: np.ndarray, design: Design, library: np.ndarray 
         trend += centre * unit
         estimates[usable, j], errors[usable, j] = estimate - centre, error
     own = np.clip(shares, 0, 1).mean(axis=1) if len(units) else np.zeros(len(weights))
-    return Alignment(scatter + design.matrix @ trend, trend, scores, weights, totals, own, estimates, errors)
+    return Alignment(scatter + design.matrix @ trend, trend, scores, weights, totals, own, estimates, errors, by_library)
 
 
 def _capped(precision: np.ndarray) -> np.ndarray:

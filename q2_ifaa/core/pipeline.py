@@ -57,10 +57,10 @@ def estimate(table: pd.DataFrame | Table, metadata: pd.DataFrame, **settings: An
     chosen = Settings(**settings)
     with single_threaded():
         analysis = set_up(prepare(table, metadata, chosen), chosen)
-        reads, known = analysis.reads, analysis.known
         permuting, resampling = map(np.random.default_rng, np.random.SeedSequence(chosen.random_state).spawn(2))
 
-        matching = match(analysis)
+        analysis, matching = match(analysis)
+        reads, known = analysis.reads, analysis.known
         counts = select(reads, matching.depths, matching.design, matching.trend_scores, known, chosen, permuting)
         if known is None:
             good, library = choose_references(reads, analysis.study, counts), np.log(analysis.library)
@@ -101,7 +101,7 @@ def ratios(
         rows = np.flatnonzero(np.isin(analysis.analysed, analysis.analysed if asked is None else asked))
         if not len(rows):
             raise ValueError("None of `features` is present in any of the samples used. Name features that are.")
-        matching = match(analysis)
+        analysis, matching = match(analysis)
         anchor = anchor_on(analysis.reads, analysis.known, matching.depths, matching.design, None)
         effects = fit_effects(analysis, matching, anchor, rows, np.random.default_rng(chosen.random_state))
         run = record_run("ratios", analysis, matching, anchor, effects, None)

@@ -29,6 +29,11 @@ def presence_outcome(cells: Cells, offset: np.ndarray) -> np.ndarray:
     return cells.seen - np.outer(cells.presence_slope, offset)
 
 
+def most_from_zeros(prevalence: np.ndarray) -> np.ndarray:
+    """The most that presence can weigh against abundance: thinning overstates it for a steady, common feature."""
+    return 6 * np.sqrt(np.maximum(1 / np.maximum(prevalence, 1e-9) - 1, 0))
+
+
 class PresenceFit:
     """A linear model for the chance of being seen. Its tests are score tests: Wald tests fail on separation."""
 
@@ -48,7 +53,7 @@ class PresenceFit:
         chance = np.clip(self.seen - null, 0.5 / n, 1 - 0.5 / n)
         binomial = chance * (1 - chance)
         total = null**2 + self._thinning
-        dispersion = total.sum(axis=1) / binomial.sum(axis=1) * n / (regression.df + 1)
+        dispersion = np.maximum(total.sum(axis=1), 0.5) / binomial.sum(axis=1) * n / (regression.df + 1)
         if regression.within:  # the subjects' own chances are too noisy to say which samples vary most
             binomial = np.broadcast_to(binomial.mean(axis=1, keepdims=True), binomial.shape)
         variance = dispersion * row_dots(pull**2, binomial * noise_left(self._thinned, total, self._thinning))
@@ -58,7 +63,7 @@ class PresenceFit:
             scores = regression.subjects.sum(pull * null)
             spent = regression.errors(pull, null).df
             variance = np.maximum(variance, row_dots(scores, scores) * _spent_on_others(regression, spent))
-        varies = variance > 1e-9 * row_dots(pull, pull)
+        varies = np.ptp(self.seen, axis=1) > 1e-3
         z = np.where(varies, change / np.sqrt(np.where(varies, variance, 1)), 0)
         far = np.flatnonzero(np.abs(z) > SADDLEPOINT_FROM)
         if len(far):

@@ -41,7 +41,7 @@ def record_run(
             "n_references": max(len(counts.references), 1),
             "references": ids(counts.references),
             "permutation_maxima": counts.maxima,
-            "threshold": max(int(np.quantile(counts.maxima, 1 - analysis.settings.fwer, method="higher")), 1),
+            "threshold": counts.threshold,
         }
     run = {
         "format_version": FORMAT_VERSION,

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from .counts import Reads
 from .design import Design
-from .matching import Depths, commonest
-from .offsets import Alignment, align
+from .matching import Depths, commonest, match_depth
+from .offsets import Alignment
 from .selection import Counts
 from .study import Study
 
@@ -30,19 +30,19 @@ class Anchor:
 def choose_references(reads: Reads, study: Study, counts: Counts) -> np.ndarray:
     """Rows that meet the four criteria. One that no feature meets is passed over, and the diagnostics warn."""
     seen = (reads.values > 0).astype(float)
-    in_every_group = np.ones(seen.shape[0], dtype=bool)
+    across_groups = np.ones(seen.shape[0], dtype=bool)
     for column in study.columns:
         groups = np.unique(column.values, return_inverse=True)[1]
         if column.tested and (column.levels or groups.max() == 1):
             members = np.eye(groups.max() + 1)[groups]
-            in_every_group &= (seen @ members >= LEAST_PREVALENCE * members.sum(axis=0) - 1e-9).all(axis=1)
+            across_groups &= (seen @ members >= LEAST_PREVALENCE * members.sum(axis=0) - 1e-9).sum(axis=1) >= 2
     set_b = ~counts.associated
     criteria = (
         set_b,
         np.diff(seen.indptr) >= LEAST_PREVALENCE * seen.shape[1] - 1e-9,
         reads.values.max(axis=1).toarray().ravel() > reads.limit * (1 + 1e-9),
         counts.counts <= np.quantile(counts.counts[set_b] if set_b.any() else counts.counts, 1 / 3),
-        in_every_group,
+        across_groups,
     )
     good = np.ones(len(set_b), dtype=bool)
     for criterion in criteria:
@@ -52,14 +52,13 @@ def choose_references(reads: Reads, study: Study, counts: Counts) -> np.ndarray:
 
 
 def anchor_on(reads: Reads, rows: np.ndarray, depths: Depths, design: Design, library: np.ndarray | None) -> Anchor:
-    """Offsets from these references, at the thinning already chosen; `library` is as for `align`."""
+    """Offsets from these references, and the thinning that matches them; `library` is as for `align`."""
     if not len(rows):
         return Anchor(depths, rows, None, np.ones(len(depths.offset)))
-    cells = depths.cells(reads, rows)
-    for _ in range(2):
-        alignment = align(cells, depths.after, design, None if library is None else library + depths.log_keep)
-        depths = replace(depths, offset=depths.offset + alignment.shift)
-    coverage = np.ones(len(depths.offset)) if library is not None else 1 - (1 - cells.seen).prod(axis=0)
+    depths, alignment = match_depth(reads, rows, depths.offset, design, library, depths.matched)
+    coverage = np.ones(len(depths.offset))
+    if library is None:
+        coverage -= (1 - depths.cells(reads, rows).seen).prod(axis=0)
     return Anchor(depths, rows, alignment, coverage)
 
 

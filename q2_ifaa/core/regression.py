@@ -76,11 +76,15 @@ class LeastSquares:
     def centre(self, values: np.ndarray) -> np.ndarray:
         return self.subjects.centre(values, self.weights) if self.subjects and self.within else values
 
-    def contrasted(self) -> np.ndarray:
-        """Features x samples: how much of each cell is left to compare after its subject's mean is taken."""
-        if self.subjects is None or not self.within:
-            return np.ones((1, self.seen.shape[1]))
-        return 1 - self.seen / np.maximum(self._visits, 1e-12)[:, self.subjects.codes]
+    def sensitivities(self, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Per cell: how much its value moves the fit, and how much the fit falls if it is lost."""
+        if self.subjects is None:
+            return np.ones((1, self.seen.shape[1])), residuals
+        if self._working is None:
+            return 1 - self.seen / np.maximum(self._visits, 1e-12)[:, self.subjects.codes], residuals
+        # Losing one of a subject's samples raises the weight of its others.
+        others = WORKING_CORRELATION * self.subjects.sum(self.weights * residuals)[:, self.subjects.codes]
+        return self._working, self._working * (residuals - others)
 
     def moments(self, y: np.ndarray) -> np.ndarray:
         """Features x columns: X'Wy."""

@@ -14,7 +14,7 @@ from .parallel import blocks, spread
 from .screening import Block, Screen, Tally, log_abundances
 from .settings import Settings
 from .strata import build_strata
-from .thinning import draw, presence_slopes
+from .thinning import draw
 
 EXPECTED_BY_CHANCE = 0.5  # selections against one reference in all; more, and permuted counts saturate
 POOL = 200  # the commonest features that references are drawn from, unless more references are asked for
@@ -30,6 +30,7 @@ class Counts:
     associated: np.ndarray  # bool: set A
     references: np.ndarray  # rows; empty where the measured load is the one reference
     maxima: np.ndarray  # permutations: the largest count in each
+    threshold: int
 
 
 def select(
@@ -43,7 +44,6 @@ def select(
 ) -> Counts:
     """Algorithm 1, steps 1 to 10. `known` holds the given references, is empty with a load, and else is None."""
     table = draw(reads, depths.log_keep, rng) if depths.matched else reads.values
-    slopes = presence_slopes(reads, table)
     strata = build_strata(design, settings.n_permutations, rng)
     template = Screen(
         strata=strata,
@@ -68,7 +68,7 @@ def select(
         own[references] = np.arange(len(references))
         size = n_samples + screen.n_orderings * (design.screen.shape[1] + len(values) * (len(strata) - 1))
         parts = [rows[span] for span in blocks(len(rows), size, max(250_000, 32 * n_samples))]
-        work = [Block(table[part], slopes[part], own[part]) for part in parts]
+        work = [Block(replace(reads, values=table[part]), own[part]) for part in parts]
         tallies = spread(screen, work, settings.n_jobs, "Phase 1")
         return Tally(*(np.concatenate([getattr(t, name) for t in tallies]) for name in ("counts", "strengths", "signed")))
 
@@ -87,8 +87,12 @@ def select(
     # The margin lets a permutation that repeats the real order tie with it, whatever the rounding.
     reached = len(maxima) - np.searchsorted(maxima, ranked[:, 0] - 1e-5)
     counts = found.counts[:, 0].astype(int)
-    p_fwer = np.where(counts > 0, (1 + reached) / (len(maxima) + 1), 1)
-    return Counts(counts, found.signed, p_fwer, (p_fwer <= settings.fwer) & (counts > 0), references, maxima.astype(int))
+    # An unchanged feature is selected against each changed reference, and redraws leave a few of those.
+    fewest = 1 + (len(references) // 5 if known is None and settings.reference_rounds > 1 else 0)
+    p_fwer = np.where(counts >= fewest, (1 + reached) / (len(maxima) + 1), 1)
+    threshold = max(int(np.quantile(maxima, 1 - settings.fwer, method="higher")), fewest)
+    associated = (p_fwer <= settings.fwer) & (counts >= fewest)
+    return Counts(counts, found.signed, p_fwer, associated, references, maxima.astype(int), threshold)
 
 
 def _pool(table: sparse.csr_matrix, offset: np.ndarray, n_references: int) -> tuple[np.ndarray, np.ndarray]:

@@ -53,6 +53,8 @@ def coefficient_tables(
     notes = np.repeat(_filter_notes(analysis)[:, None], len(terms), axis=1)
     notes[np.setdiff1d(analysis.analysed, where)] = "Not among the features asked for."
     notes[where] = _gap_notes(own, p, only_reference)
+    between_levels = [len(term.columns) == 1 and bool(term.columns[0].levels) for term in design.terms]
+    presence_change = np.where(between_levels, own.presence_change.clip(-1, 1), own.presence_change)
     table = {
         "feature_id": np.repeat(ids, len(terms)),
         "term": np.tile(np.array(terms, dtype=object), len(ids)),
@@ -60,7 +62,7 @@ def coefficient_tables(
         "se": placed(own.se),
         "ci_lower": placed(lower),
         "ci_upper": placed(upper),
-        "presence_change": placed(np.where(np.isnan(p_presence), np.nan, own.presence_change)),
+        "presence_change": placed(np.where(np.isnan(p_presence), np.nan, presence_change)),
         "p_abundance": placed(two_sided(own.z_abundance)),
         "p_presence": placed(p_presence),
         "p": placed(p),

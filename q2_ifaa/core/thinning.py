@@ -29,6 +29,11 @@ class Cells:
     thinned: np.ndarray  # samples: the share of reads removed
 
     @property
+    def limited(self) -> bool:
+        """Whether the detection limit is taken into account."""
+        return self.probe_seen is not self.seen
+
+    @property
     def presence_slope(self) -> np.ndarray:
         """Features: the change in the share of samples that show it, per unit of log depth."""
         return (self.seen.sum(axis=1) - self.probe_seen.sum(axis=1)) / (PROBE * self.seen.shape[1])
@@ -36,7 +41,7 @@ class Cells:
     def weighted(self, weights: np.ndarray) -> Cells:
         """The same cells, counted only with chance `weights` (samples)."""
         seen = self.seen * weights
-        probe_seen = seen if self.probe_seen is self.seen else self.probe_seen * weights
+        probe_seen = self.probe_seen * weights if self.limited else seen
         return Cells(seen, self.log, self.spread * weights, probe_seen, self.probe_fall * weights, self.thinned)
 
 
@@ -74,7 +79,8 @@ def draw(reads: Reads, log_keep: np.ndarray, rng: np.random.Generator) -> sparse
     which = np.flatnonzero((log_keep < 0)[table.indices])
     values, keep = table.data[which], np.exp(log_keep)[table.indices[which]]
     if reads.drawn:
-        table.data[which] = rng.binomial(values.astype(np.int64), keep)
+        kept = rng.binomial(values.astype(np.int64), keep)
+        table.data[which] = kept * (rng.random(len(kept)) * reads.reported(values) < reads.reported(kept))
     elif reads.kind == "rounded":
         table.data[which] = np.floor((values + rng.random(len(values))) * keep)
     else:
@@ -84,10 +90,11 @@ def draw(reads: Reads, log_keep: np.ndarray, rng: np.random.Generator) -> sparse
     return table
 
 
-def presence_slopes(reads: Reads, table: sparse.csr_matrix) -> np.ndarray:
+def presence_slopes(reads: Reads) -> np.ndarray:
     """`Cells.presence_slope` for a table from `draw`, from how many cells sit at the detection limit."""
+    table = reads.values
     if reads.drawn:
-        lost = reads.limit * (table.data == reads.limit)
+        lost = table.data * (1 - reads.reported(table.data - 1) / np.maximum(reads.reported(table.data), 1e-9))
     else:
         lost = (table.data < reads.limit * np.exp(PROBE)) / PROBE
     total = np.concatenate([[0], np.cumsum(lost)])
@@ -110,24 +117,25 @@ def _moments(reads: Reads, block: sparse.csr_matrix, log_keep: np.ndarray) -> li
     entry += (position * len(TABULATED))[samples]
     moments = []
     for extra in (0, round(PROBE * LEVELS)):
-        seen, shift, spread = np.hstack([_binomial(int(level) + extra, reads.limit) for level in levels])
+        seen, shift, spread = np.hstack([_binomial(int(level) + extra, reads.detection) for level in levels])
         moments.append((seen[entry], log + shift[entry], spread[entry]))
     return moments
 
 
 @lru_cache(maxsize=1024)
-def _binomial(level: int, limit: int) -> np.ndarray:
+def _binomial(level: int, detection: tuple[float, ...]) -> np.ndarray:
     """3 x `TABULATED`: chance seen, mean of log(thinned / count) if seen, and its variance."""
     keep, counts = np.exp(-level / LEVELS), np.maximum(TABULATED, 1)
-    mean = counts * keep
+    mean, limit = counts * keep, int(np.flatnonzero(detection)[0])
     table = np.stack([(TABULATED >= limit) * 1.0, np.log(keep) - (1 - keep) / (2 * mean), (1 - keep) / mean])
     if level:  # the expansion above fails for small means, so sum over every outcome there
-        small = (TABULATED >= limit) & (mean < 25 + 3 * limit)
-        n, kept = counts[small, None], np.arange(limit, 60 + 5 * limit)
+        small = (TABULATED >= limit) & (mean < 20 + 3 * len(detection))
+        n, kept = counts[small, None], np.arange(limit, 50 + 5 * len(detection))
         with np.errstate(divide="ignore"):
             odds = np.log(np.maximum(n - np.arange(kept[-1]), 0))
         ways = np.cumsum(odds, axis=1)[:, limit - 1 :] - special.gammaln(kept + 1)
         chance = np.exp(ways + kept * np.log(keep) + (n - kept) * np.log1p(-keep))
+        chance *= np.take(detection, kept, mode="clip") / np.take(detection, n.astype(np.intp), mode="clip")
         seen = np.maximum(chance.sum(axis=1), 1e-300)
         first, second = chance @ np.log(kept) / seen, chance @ np.log(kept) ** 2 / seen
         table[:, small] = np.minimum(seen, 1), first - np.log(n[:, 0]), np.maximum(second - first**2, 0)
