@@ -44,9 +44,9 @@ class AbundanceFit:
     @cached_property
     def noise(self) -> np.ndarray:
         """Features x samples: each cell's part in an estimate's variance, per squared pull and unit `variance`."""
-        total = self._squares + self.cells.spread
-        removed = total - self.regression.seen * self._squares
-        return self.regression.seen * noise_left(self.cells.thinned, total, removed)
+        seen = self.regression.seen
+        removed = self.cells.spread.sum(axis=1) + row_dots(1 - seen, self._squares)
+        return seen * noise_left(self.cells.thinned, self._squares + self.cells.spread, removed, self.variance)
 
     @cached_property
     def skewness(self) -> np.ndarray:

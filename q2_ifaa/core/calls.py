@@ -9,7 +9,7 @@ from scipy import special
 
 from .effects import Effects
 
-PRESENCE_SHARE = (0.1, 0.9)  # the least and most of the error rate that goes to presence alone
+PRESENCE_SHARE = (0.03, 0.9)  # the least and most of the error rate that goes to presence alone
 
 
 @dataclass(frozen=True)

@@ -181,7 +181,7 @@ class _Estimator:
                 squares = influence * pull
                 skewness = fit.skewness * row_dots(squares, pull) / np.maximum(squares.sum(axis=1), 1e-100) ** 1.5
             restraint = np.maximum(1 / (1 + variance / (LARGE_EFFECT * _span(contrast)) ** 2), fit.response)
-            results.append(_Abundance(lfc, variance, np.minimum(errors.df, regression.df), errors.scores, skewness, restraint))
+            results.append(_Abundance(lfc, variance, errors.df, errors.scores, skewness, restraint))
         return results
 
     def _without_itself(self, block: _Block, fit: AbundanceFit) -> AbundanceFit:
@@ -207,7 +207,14 @@ def _span(contrast: np.ndarray) -> float:
 
 
 def normal_deviate(t: np.ndarray, df: np.ndarray, skewness: np.ndarray) -> np.ndarray:
-    """The z with the tail of Student's t, or on the side that an estimate is skewed to, of a gamma variable."""
+    """The z with the tail of Student's t, bent for an estimate that is skewed.
+
+    The long tail is taken as a gamma variable's and the short one as a Poisson's, the more cautious of each.
+    """
     z = -np.sign(t) * special.ndtri(np.maximum(special.stdtr(df, -np.abs(t)), 1e-300))
-    lean = np.maximum(z * skewness / 2, 1e-5)
-    return z * np.where(lean > 1e-5, np.sqrt(2 * (lean - np.log1p(lean))) / lean, 1)
+    lean = z * skewness
+    long, short = np.maximum(lean, 1e-4) / 2, np.clip(lean, -0.9, -1e-4)
+    bend = np.where(
+        lean > 0, np.sqrt(2 * (long - np.log1p(long))) / long, np.sqrt(2 * ((1 + short) * np.log1p(short) - short)) / -short
+    )
+    return z * np.where(np.abs(lean) > 1e-4, bend, 1)

@@ -56,7 +56,8 @@ class PresenceFit:
         dispersion = np.maximum(total.sum(axis=1), 0.5) / binomial.sum(axis=1) * n / (regression.df + 1)
         if regression.within:  # the subjects' own chances are too noisy to say which samples vary most
             binomial = np.broadcast_to(binomial.mean(axis=1, keepdims=True), binomial.shape)
-        variance = dispersion * row_dots(pull**2, binomial * noise_left(self._thinned, total, self._thinning))
+        left = noise_left(self._thinned, total, self._thinning.sum(axis=1), 0.1)
+        variance = dispersion * row_dots(pull**2, binomial * left)
         if regression.subjects is None:
             scores = pull * self.residuals
         else:

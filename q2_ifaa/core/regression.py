@@ -108,7 +108,10 @@ class LeastSquares:
     def errors(self, influence: np.ndarray, residuals: np.ndarray) -> Errors:
         """HC2, or its analogue by subject; `influence` is `seen` times `pull`."""
         if self.subjects is None:
-            return Errors(influence * residuals * self.inflation, self.df)
+            # Many cells that may be seen tell more of the variance than the few that they add up to.
+            n = self.seen.sum(axis=1)
+            effective = n * n / np.maximum(row_dots(self.seen, self.seen), 1e-12)
+            return Errors(influence * residuals * self.inflation, self.df * (1 + effective / np.maximum(n, 1e-12)) / 2)
         # Scaling each subject by its leverage along this contrast makes the variance unbiased under the
         # working model; the degrees of freedom are Satterthwaite's. Paired and two-group t tests result.
         information = self.subjects.sum(influence**2 / np.maximum(self.weights, 1e-12))
@@ -116,7 +119,7 @@ class LeastSquares:
         leverage = np.clip((self.fitting @ along * along).sum(axis=1) / np.maximum(information, 1e-300), 0, 0.99)
         total, left = information.sum(axis=1), row_dots(information, 1 - leverage)
         df = total * left / np.maximum(row_dots(information, information), 1e-300)
-        return Errors(self.subjects.sum(influence * residuals) / np.sqrt(1 - leverage), np.maximum(df, 1e-6))
+        return Errors(self.subjects.sum(influence * residuals) / np.sqrt(1 - leverage), np.clip(df, 1e-6, self.df))
 
     def _subject_sums(self, weights: np.ndarray) -> np.ndarray:
         """Features x columns x subjects."""
@@ -124,12 +127,14 @@ class LeastSquares:
         return np.stack([self.subjects.sum(weights * column) for column in self.matrix.T], axis=1)
 
 
-def noise_left(thinned: np.ndarray, total: np.ndarray, removed: np.ndarray) -> np.ndarray:
+def noise_left(thinned: np.ndarray, total: np.ndarray, removed: np.ndarray, padding: np.ndarray | float) -> np.ndarray:
     """Features x samples, or 1: the share of a thinned cell's variance that its expectation still has.
 
-    `total` and `removed` (features x samples) are that variance and the part due to thinning alone.
+    `total` (features x samples) is each cell's variance, and `removed` (features) the sum of the part that is
+    thinning's own randomness, which is shared out by `thinned` (samples). `padding` is variance added to the
+    total, for a group so small that its residuals show next to none.
     """
     if not thinned.any():
         return np.ones((len(total), 1))
-    rate = removed.sum(axis=1) / np.maximum(total @ thinned, 1e-12)
+    rate = removed / np.maximum(total @ thinned + padding * thinned.max(), 1e-12)
     return 1 - np.minimum(np.outer(rate, thinned), 0.95)
