@@ -46,6 +46,8 @@ def write_heatmap(
         output_dir,
         "heatmap.html",
         run=run,
+        warnings=terms.warnings(run),
+        topic=terms.topic(described),
         notes=labels.notes + notes,
         chosen_minimum=min_count is None,
         highest=int(features["count"].max()) if len(features) else 0,
@@ -74,7 +76,7 @@ def _default_minimum(features: pd.DataFrame) -> int:
     """Low enough for all of set A and, where set A is small, for its runners-up. `features` is sorted by count."""
     counts = features["count"]
     cut = counts.iloc[_ROWS] + 1 if len(counts) > _ROWS else 1
-    return max(1, int(min([cut, *counts.iloc[:1], *counts[features["associated"]]])))
+    return int(min([cut, *counts.iloc[:1], *counts[features["associated"]].clip(lower=1)]))
 
 
 def _position(name: str, names: list[str], metadata: pd.DataFrame | None) -> int:

@@ -3,19 +3,31 @@
 from __future__ import annotations
 
 import decimal
+import re
+from collections import defaultdict
 from collections.abc import Iterable
 
 
-def listed(names: Iterable[str], most: int = 8) -> str:
+def listed(names: Iterable[str], most: int = 8, conjunction: str = "and") -> str:
     """`a, b and c`; a long list ends in how many more there are."""
     names = list(names)
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.0f}%" if share >= 0.1 else f"{100 * share:.2g}%"
+    return f"{100 * share:.3g}%" if share >= 0.1 else f"{100 * share:.2g}%"
+
+
+def merged(sentences: Iterable[str]) -> list[str]:
+    """The sentences, with those that differ only in their first whole number all giving its range."""
+    parts = [re.split(r"(\d+)", sentence, maxsplit=1) for sentence in sentences]
+    numbers = defaultdict(set)
+    for part in parts:
+        numbers[tuple(part[::2])].update(map(int, part[1:2]))
+    ranges = {key: f"{min(found)} to {max(found)}" for key, found in numbers.items() if len(found) > 1}
+    return [ranges.get(tuple(part[::2]), "".join(part[1:2])).join(part[::2]) for part in parts]
 
 
 def ratio(log: float) -> str:
@@ -27,7 +39,7 @@ def folds(lfc: float, lower: float, upper: float) -> tuple[str, str, str]:
     """An estimate and its interval as ratios, with the digits it takes to tell them from each other and from 1."""
     for digits in range(2, 16):
         texts = _exp(lfc, digits), _exp(lower, digits), _exp(upper, digits)
-        ratios = [float(text) for text in texts]
+        ratios = [decimal.Decimal(text) for text in texts]
         if len(set(ratios)) == len({lfc, lower, upper}) and (lower * upper <= 0 or 1 not in ratios):
             break
     return texts

@@ -55,18 +55,21 @@ def write_report(
         rate=methods.error_rate(run["settings"]),
         paragraph=methods.paragraph(run),
         citations=methods.citations(run),
+        warnings=terms.warnings(run),
+        topic=terms.topic([term for term in described if term["nUp"] or term["nDown"]] or described),
         n_tested=int(tested.sum()),
         n_changed=rows.loc[rows["significant"], "feature_id"].nunique(),
         n_associated=int(features["associated"].sum()) if selection else None,
         strongest=_strongest(rows, labels, run),
         global_counts=global_tests.groupby("column")["significant"].sum().to_dict(),
         samples_left_out=_by_reason((sample["id"], sample["reason"]) for sample in run["samples"]["left_out"]),
-        features_left_out=_by_reason(zip(untested["feature_id"], untested["note"], strict=True)),
+        features_left_out=_by_reason(zip(untested["feature_id"], prose.merged(untested["note"]), strict=True)),
         data={
             "terms": described,
             "columns": columns,
             "samples": {key: run["samples"][key] for key in ("ids", "reads", "kept")},
             "fdr": run["settings"]["fdr"],
+            "largestP": _rounded([rows.loc[rows["significant"], "p"].max()])[0],
             "qName": "p" if run["settings"]["p_adjust_method"] == "none" else "q",
             "matched": run["settings"]["match_depth"],
             "testedPresence": run["settings"]["test_presence"],
@@ -88,7 +91,7 @@ def write_report(
         },
         cells=None if table is None else _cells(table, labels.ids, tested, run),
     )
-    write_workbook(Path(output_dir, "results.xlsx"), _sheets(rows, features, coefficients))
+    write_workbook(Path(output_dir, "ifaa-results.xlsx"), _sheets(rows, features, coefficients))
 
 
 def _check_same_run(selected: dict[str, Any], estimated: dict[str, Any]) -> None:
@@ -123,8 +126,7 @@ def _rows(coefficients: Coefficients) -> pd.DataFrame:
     """The coefficients, with each finding in words."""
     run, rows = coefficients.run, coefficients.table
     by_name = {term["name"]: term for term in run["model"]["terms"]}
-    against = run["model"]["references"][0] if run["action"] == "ratios" else None
-    words = [terms.finding(by_name[row.term], row, against) if row.significant else "" for row in rows.itertuples()]
+    words = [terms.finding(by_name[row.term], row, run) if row.significant else "" for row in rows.itertuples()]
     return rows.assign(finding=words)
 
 
@@ -135,7 +137,7 @@ def _term(term: dict[str, Any], rows: pd.DataFrame, run: dict[str, Any]) -> dict
     estimated = np.isfinite(intervals).all(axis=1)
     margins = (intervals[estimated, 2] - intervals[estimated, 1]) / 2
     directions = rows["direction"].map({"up": 1, "down": -1}).fillna(0).astype(int)
-    before, after = checks["depth_gap"], checks["depth_gap_left"]
+    before, after, blind = checks["depth_gap"], checks["depth_gap_left"], checks["blind_error"]
     return {
         **terms.describe(term),
         "nUp": int((directions > 0).sum()),
@@ -144,9 +146,9 @@ def _term(term: dict[str, Any], rows: pd.DataFrame, run: dict[str, Any]) -> dict
         "depthBefore": None if before is None else terms.depth_gap(term, before),
         "depthAfter": None if after is None else terms.depth_ratio(term, after),
         "agreement": None if checks["agreement"] is None else prose.percent(checks["agreement"]),
-        "blindError": None if checks["blind_error"] is None else prose.ratio(abs(checks["blind_error"])),
+        "blindError": None if blind is None or run["action"] == "ratios" else prose.ratio(abs(blind)),
         "rows": {
-            **{name: samples.nullable([float(f"{x:.5g}") for x in rows[name]]) for name in _FIGURES},
+            **{name: _rounded(rows[name]) for name in _FIGURES},
             **{name: _pooled(rows[name]) for name in ("evidence", "finding", "note")},
             "direction": directions.tolist(),
             "n_present": samples.nullable(rows["n_present"]),
@@ -171,6 +173,11 @@ def _by_reason(pairs: Iterable[tuple[str, str]]) -> list[tuple[str, list[str]]]:
     for name, reason in pairs:
         groups[reason].append(name)
     return sorted(groups.items(), key=lambda group: -len(group[1]))
+
+
+def _rounded(numbers: Iterable[float]) -> list[float | None]:
+    """Enough digits to draw; the download keeps them all."""
+    return samples.nullable([float(f"{number:.5g}") for number in numbers])
 
 
 def _pooled(texts: Iterable[str]) -> dict[str, list[Any]]:

@@ -17,17 +17,14 @@ def describe(term: Term) -> dict[str, Any]:
     if others:
         title = " × ".join(f"{part['column']} ({_contrast(part)})" for part in parts)
         up, down = "positive interaction", "negative interaction"
-        axis = "Ratio of fold changes"
         meaning = f"An interaction: a positive one means that {_effect(first)} {_grows(others[0])}."
     elif first["level"] is None:
         title = f"{first['column']}, {_contrast(first)}"
         up, down = f"rising with {first['column']}", f"falling with {first['column']}"
-        axis = f"Fold change per {_unit(first)}"
         meaning = f"A slope: changes are {_step(first)}."
     else:
         title = f"{first['column']}: {_contrast(first)}"
         up, down = f"higher in {first['level']}", f"lower in {first['level']}"
-        axis = "Fold change"
         meaning = f"The baseline is {first['baseline']}."
     if term["at"]:
         meaning += f" Holds{_where(term)}, since {first['column']} is also in an interaction."
@@ -37,23 +34,42 @@ def describe(term: Term) -> dict[str, Any]:
         "title": title,
         "up": up,
         "down": down,
-        "axis": axis,
+        "scale": "Ratio of fold changes" if others else "Fold change",
+        "per": "".join(f" per {'unit' if part['unit'] == 1 else 'SD'}" for part in parts if part["level"] is None),
         "meaning": meaning,
         "columns": [part["column"] for part in parts],
+        "heldAt": [at["column"] for at in term["at"]],
     }
 
 
-def finding(term: Term, row: Any, against: str | None = None) -> str:
-    """One significant row of the coefficients as a sentence; `against` is the denominator of a run of `ratios`."""
-    sentences = []
-    if row.evidence != "presence":
-        sentences.append(_abundance(term, row) + (f", relative to {against}." if against else "."))
-    if row.evidence != "abundance" and not math.isnan(row.presence_change):
-        sentences.append(_presence(term, row.presence_change))
-    if row.evidence == "presence":
-        state = "could not be estimated" if math.isnan(row.lfc) else "is uncertain"
-        sentences.append(f"The change in its abundance where present {state}.")
-    return " ".join(sentences)
+def topic(described: list[dict[str, Any]]) -> str:
+    """The columns and interactions of some described terms, for a headline."""
+    return listed(dict.fromkeys(" × ".join(term["columns"]) for term in described), 5, "or")
+
+
+def warnings(run: dict[str, Any]) -> list[str]:
+    """The run's warnings, with terms under the titles that the pages give them."""
+    messages = [warning["message"] for warning in run["diagnostics"]["warnings"]]
+    for term in run["model"]["terms"]:
+        if term["name"] != term["parts"][0]["column"]:
+            messages = [text.replace(repr(term["name"]), f"“{describe(term)['title']}”") for text in messages]
+    return messages
+
+
+def finding(term: Term, row: Any, run: dict[str, Any]) -> str:
+    """One significant row of the coefficients as a sentence."""
+    against = f", relative to {run['model']['references'][0]}" if run["action"] == "ratios" else ""
+    if row.evidence == "abundance":
+        return f"{_abundance(term, row)}{against}."
+    presence = _presence(term, row.presence_change, " at matched depth" if run["settings"]["match_depth"] else "")
+    if row.evidence == "both":
+        return f"{_abundance(term, row)}{against}. {presence}"
+    if math.isnan(row.lfc):
+        return f"{presence} This rests on presence: its fold change could not be estimated."
+    if row.p_presence <= 0.05 and (row.presence_change > 0) == (row.direction == "up"):
+        return f"{presence} This rests on presence: its fold change is uncertain."
+    direction = _capital(describe(term)[row.direction])
+    return f"{direction}, on abundance and presence taken together; neither is clear alone."
 
 
 def _abundance(term: Term, row: Any) -> str:
@@ -66,18 +82,18 @@ def _abundance(term: Term, row: Any) -> str:
     return f"{times} times as abundant {_step(first, 'as')} {interval}{inverse}{_where(term, ',')}"
 
 
-def _presence(term: Term, change: float) -> str:
+def _presence(term: Term, change: float, depth: str) -> str:
     size = 100 * abs(change)
     amount = f"{size:.0f}" if size >= 10 else f"{size:.2g}"
     points = f"{amount} percentage point{'' if amount == '1' else 's'}"
     first, *others = term["parts"]
     if others:
         shift = "higher" if change > 0 else "lower"
-        return f"The change in presence {_of(first)} is {points} {shift} {_step(others[0], 'than')}."
+        return f"The change in presence {_of(first)} is {points} {shift} {_step(others[0], 'than')}{depth}."
     often = "more" if change > 0 else "less"
     if first["level"] is None:
-        return f"Present {often} often as {first['column']} rises, by {points} per {_unit(first)}{_where(term, ',')}."
-    return f"Present {often} often {_step(first, 'than')}, by {points}{_where(term, ',')}."
+        return f"Present {often} often, by {points} {_step(first)}{depth}{_where(term, ',')}."
+    return f"Present {often} often {_step(first, 'than')}, by {points}{depth}{_where(term, ',')}."
 
 
 def depth_gap(term: Term, gap: float) -> str:
@@ -127,7 +143,7 @@ def _grows(part: Part) -> str:
 
 def _where(term: Term, comma: str = "") -> str:
     values = [
-        f"{at['column']} is {at['value'] if isinstance(at['value'], str) else format(at['value'], '.4g')}"
+        f"{at['column']} is {at['value'] if isinstance(at['value'], str) else format(at['value'], '.5g')}"
         for at in term["at"]
     ]
     return f"{comma} where {listed(values)}" if values else ""

@@ -5,34 +5,57 @@
 function histogram(items, edge, noun, labels) {
   const tallies = new Map();
   for (const [bin, kind] of items) {
-    if (!tallies.has(bin)) tallies.set(bin, labels.map(() => 0));
+    if (!tallies.has(bin))
+      tallies.set(
+        bin,
+        labels.map(() => 0),
+      );
     tallies.get(bin)[kind]++;
   }
   return [...tallies].flatMap(([bin, counts]) => {
     let top = 0;
-    return counts.map((n, kind) => ({
-      from: edge(bin), to: edge(bin + 1), bottom: top, top: (top += n), kind, tip: [counted(n, noun), labels[kind]],
-    })).filter((bar) => bar.top > bar.bottom);
+    return counts
+      .map((n, kind) => ({
+        from: edge(bin),
+        to: edge(bin + 1),
+        bottom: top,
+        top: (top += n),
+        kind,
+        tip: [counted(n, noun), labels[kind]],
+      }))
+      .filter((bar) => bar.top > bar.bottom);
   });
 }
 
 function bars(values, x, y, color) {
-  return layer(values, { type: "rect", stroke: "white", strokeWidth: 0.5 }, {
-    x, x2: { field: "to" }, y: { field: "top", type: "quantitative", ...y }, y2: { field: "bottom" }, color,
-  });
+  return layer(
+    values,
+    { type: "rect", stroke: "white", strokeWidth: 0.5 },
+    {
+      x,
+      x2: { field: "to" },
+      y: { field: "top", type: "quantitative", ...y },
+      y2: { field: "bottom" },
+      color,
+    },
+  );
 }
 
 const countAxis = (title) => ({ axis: { title, tickCount: 4, tickMinStep: 1, format: ",d" } });
 
 function spreadSpec(term, rows, width) {
-  const estimated = rows.filter((row) => row.folds);
+  const usual = medianMargin(rows.filter((row) => row.folds));
+  const estimated = rows.filter((row) => row.folds && margin(row) <= usual);
   if (!estimated.length) return null;
   const inner = width - AXIS_ROOM;
   const [low, high] = span([0, ...estimated.map((row) => row.lfc)]);
   const size = (high - low) / 36;
-  const entries = [["references", COLOURS.ink], ["other features", COLOURS.grey]];
+  const entries = [
+    ["references", COLOURS.ink],
+    ["other features", COLOURS.grey],
+  ];
   const items = estimated.map((row) => [Math.round(row.lfc / size), Number(!row.feature.reference)]);
-  const x = ratioChannel("from", [low, high], inner, wrap(term.axis, inner));
+  const x = ratioChannel("from", [low, high], inner, wrap(term.scale + term.per, inner));
   const color = colourKey(entries, inner);
   if (items.every(([, kind]) => kind)) color.legend = null;
   return {
@@ -41,7 +64,17 @@ function spreadSpec(term, rows, width) {
     width: inner,
     height: 180,
     layer: [
-      bars(histogram(items, (bin) => (bin - 0.5) * size, "feature", entries.map(([label]) => label)), x, countAxis("Features"), color),
+      bars(
+        histogram(
+          items,
+          (bin) => (bin - 0.5) * size,
+          "feature",
+          entries.map(([label]) => label),
+        ),
+        x,
+        countAxis("Best-measured features"),
+        color,
+      ),
       layer([{ from: 0 }], { type: "rule", color: COLOURS.soft, strokeDash: [4, 3] }, { x }),
     ],
   };
@@ -50,22 +83,51 @@ function spreadSpec(term, rows, width) {
 function countsSpec(width) {
   const { n_references: most, permutation_maxima: maxima, threshold } = DATA.selection;
   const inner = width - AXIS_ROOM;
-  const entries = [["set A", COLOURS.ink], ["other features", COLOURS.grey]];
-  const items = FEATURES.filter((feature) => feature.count !== null).map((feature) => [feature.count, Number(!feature.associated)]);
+  const entries = [
+    ["set A", COLOURS.ink],
+    ["other features", COLOURS.grey],
+  ];
+  const items = FEATURES.filter((feature) => feature.count !== null).map((feature) => [
+    feature.count,
+    Number(!feature.associated),
+  ]);
   const edge = (count) => count - 0.5;
-  const features = histogram(items, edge, "feature", entries.map(([label]) => label));
-  const shuffles = histogram(maxima.map((count) => [Math.floor(count), 0]), edge, "shuffle", [""]);
+  const features = histogram(
+    items,
+    edge,
+    "feature",
+    entries.map(([label]) => label),
+  );
+  const shuffles = histogram(
+    maxima.map((count) => [Math.floor(count), 0]),
+    edge,
+    "shuffle",
+    [""],
+  );
   const x = (title) => ({
     field: "from",
     type: "quantitative",
     scale: { domain: [-0.5, most + 0.5], nice: false, zero: false },
-    axis: { title, grid: false, tickMinStep: 1, tickCount: Math.min(most, 8), format: "d" },
+    axis: { title, grid: false, values: range(0, most + 1, Math.ceil(most / 8)), format: "d" },
   });
-  const line = (title) => layer([{ from: threshold }], { type: "rule", color: COLOURS.down, strokeWidth: 1.5, strokeDash: [4, 3] }, { x: x(title) });
+  const line = (title) =>
+    layer(
+      [{ from: threshold }],
+      { type: "rule", color: COLOURS.down, strokeWidth: 1.5, strokeDash: [4, 3] },
+      { x: x(title) },
+    );
   const right = threshold > most / 2;
-  const label = layer([{ from: threshold }],
-    { type: "text", text: `threshold: ${brief(threshold)}`, align: right ? "right" : "left", dx: right ? -5 : 5, baseline: "bottom" },
-    { x: x(null), y: { value: -1 } });
+  const label = layer(
+    [{ from: threshold }],
+    {
+      type: "text",
+      text: `threshold: ${brief(threshold)}`,
+      align: right ? "right" : "left",
+      dx: right ? -5 : 5,
+      baseline: "bottom",
+    },
+    { x: x(null), y: { value: -1 } },
+  );
   // On a plain scale the many features at 0 would flatten the few in set A.
   const tallest = Math.max(1, ...features.map((bar) => bar.top));
   const y = {
@@ -78,7 +140,11 @@ function countsSpec(width) {
     spacing: 10,
     vconcat: [
       { width: inner, height: 110, layer: [bars(features, x(null), y, colourKey(entries, inner)), line(null), label] },
-      { width: inner, height: 60, layer: [bars(shuffles, x(title), countAxis("Shuffles"), { value: COLOURS.grey }), line(title)] },
+      {
+        width: inner,
+        height: 60,
+        layer: [bars(shuffles, x(title), countAxis("Shuffles"), { value: COLOURS.grey }), line(title)],
+      },
     ],
   };
 }

@@ -2,13 +2,31 @@
 "use strict";
 
 const kindOf = (row) => [1, 2, 0][row.direction + 1];
+const AT_ZERO = { datum: 0, type: "quantitative" };
 const IS_CHOSEN = [{ filter: "datum.feature === chosen" }];
 
 function directionKey(term, rows, width) {
-  const entries = [[term.up, COLOURS.up], [term.down, COLOURS.down], ["not a finding", COLOURS.grey]];
+  const entries = [
+    [term.up, COLOURS.up],
+    [term.down, COLOURS.down],
+    ["not a finding", COLOURS.grey],
+  ];
   const key = colourKey(entries, width, { symbolType: "circle", symbolSize: 70, symbolStrokeWidth: 0 });
   key.legend.values = [...new Set(rows.map(kindOf))].sort();
   return key;
+}
+
+// Room for every estimate, and for the intervals that findings rest on. Others can be vast, and are cut with an arrow.
+function forestDomain(rows) {
+  const [low, high] = vega.extent([
+    0,
+    ...rows.flatMap((row) => (restsOnAbundance(row) ? [row.lower, row.upper] : [row.lfc])),
+  ]);
+  const slack = rows.some(restsOnAbundance) ? (high - low) / 4 : Math.log(30);
+  return span(
+    [0, ...rows.flatMap((row) => [Math.max(row.lower, low - slack), Math.min(row.upper, high + slack)])],
+    0.03,
+  );
 }
 
 // `scaleRows` set the axes, so that they stay the same from page to page.
@@ -19,12 +37,13 @@ function forestSpec(term, rows, scaleRows, subtitle, chosen, width) {
   const height = rows.length * step;
   const longest = Math.max(...rows.map((row) => textWidth(fullName(row.feature))));
   const left = narrow ? 0 : Math.min(longest + 14, 0.4 * width);
-  const side = scaleRows.some((row) => row.presence !== null) ? (narrow ? 80 : 130) : 0;
+  const sideShare = 2 * scaleRows.filter(restsOnAbundance).length < scaleRows.length ? 0.38 : 0.27;
+  const side = scaleRows.some((row) => row.evidence !== "abundance" && row.presence !== null)
+    ? Math.round(sideShare * (width - left))
+    : 0;
   const main = width - left - (side && side + 26) - 14;
 
-  // The interval of a finding on presence can be vast; it is cut, with an arrow, to leave room for the others.
-  const domain = span([0, ...scaleRows.filter((row) => row.folds)
-    .flatMap((row) => (row.evidence === "presence" ? [row.lfc] : [row.lower, row.upper]))]);
+  const domain = forestDomain(scaleRows.filter((row) => row.folds));
   const values = rows.map((row, i) => ({
     feature: row.feature.position,
     tip: tipOf(row),
@@ -39,69 +58,116 @@ function forestSpec(term, rows, scaleRows, subtitle, chosen, width) {
     upper: Math.min(row.upper, domain[1]),
     hollow: row.evidence === "presence",
     presence: row.presence === null ? null : 100 * row.presence,
+    strength: row.evidence === "abundance" ? 0.25 : 1,
   }));
   const estimated = values.filter((value) => value.lfc !== null);
-  const arrows = estimated.flatMap((value) => [
-    value.lower === domain[0] && { ...value, lfc: value.lower, shape: "triangle-left" },
-    value.upper === domain[1] && { ...value, lfc: value.upper, shape: "triangle-right" },
-  ]).filter(Boolean);
+  const arrows = estimated
+    .flatMap((value) => [
+      value.lower === domain[0] && { ...value, lfc: value.lower, shape: "triangle-left" },
+      value.upper === domain[1] && { ...value, lfc: value.upper, shape: "triangle-right" },
+    ])
+    .filter(Boolean);
   const missing = values.filter((value) => value.lfc === null);
+  const aside = domain[1] > -domain[0] ? { align: "left", dx: 6 } : { align: "right", dx: -6 };
 
   const y = raw("y");
   const color = directionKey(term, rows, main + side);
-  const x = ratioChannel("lfc", domain, main, wrap(`${term.axis} (95% CI)`, main));
-  const band = (from, to, mark) => layer(values, { type: "rect", ...mark }, {
-    x: { value: from }, x2: { value: to }, y: raw("top"), y2: { field: "bottom" },
-  });
+  const x = ratioChannel("lfc", domain, main, wrap(`${term.scale}${term.per} (95% CI)`, main));
+  x.axis.grid = !narrow;
+  const band = (from, to, mark) =>
+    layer(
+      values,
+      { type: "rect", ...mark },
+      {
+        x: { value: from },
+        x2: { value: to },
+        y: raw("top"),
+        y2: { field: "bottom" },
+      },
+    );
   const highlight = (from, to) => ({ ...band(from, to, { color: COLOURS.ink, opacity: 0.07 }), transform: IS_CHOSEN });
   const target = (from, to) => band(from, to, { color: "transparent", cursor: "pointer" });
-  const zero = layer([{}], { type: "rule", color: COLOURS.soft }, { x: { datum: 0, type: "quantitative" } });
-  const dot = (hollow, mark) => layer(estimated.filter((value) => value.hollow === hollow),
-    { type: "circle", opacity: 1, ...mark }, { x, y, ...(!mark.color && { color }) });
+  const zero = layer(
+    values,
+    { type: "tick", orient: "vertical", size: narrow ? 12 : step, color: COLOURS.soft, opacity: 1 },
+    { x: AT_ZERO, y },
+  );
+  const dot = (hollow, mark) =>
+    layer(
+      estimated.filter((value) => value.hollow === hollow),
+      { type: "circle", opacity: 1, ...mark },
+      { x, y, ...(!mark.color && { color }) },
+    );
 
   const effects = {
     width: main,
     height,
     layer: [
       highlight(-left, main),
-      layer(estimated, { type: "rule", strokeWidth: 1.6 }, { x: { ...x, field: "lower" }, x2: { field: "upper" }, y, color }),
-      !narrow && zero,
-      narrow && layer(values, { type: "tick", color: COLOURS.soft, size: 10, orient: "vertical" }, { x: { datum: 0, type: "quantitative" }, y }),
-      layer(arrows, { type: "point", filled: true, size: 45, opacity: 1 }, { x, y, color, shape: raw("shape", "nominal") }),
+      layer(
+        estimated,
+        { type: "rule", strokeWidth: 1.6 },
+        { x: { ...x, field: "lower" }, x2: { field: "upper" }, y, color },
+      ),
+      zero,
+      layer(
+        arrows,
+        { type: "point", filled: true, size: 45, opacity: 1 },
+        { x, y, color, shape: raw("shape", "nominal") },
+      ),
       dot(false, { size: 70 }),
       dot(true, { size: 70 }),
       dot(true, { size: 28, color: "white" }),
-      layer(missing, { type: "text", align: "left", text: "no estimate", fontSize: 11, fontStyle: "italic", color: COLOURS.soft },
-        { x: { value: 4 }, y }),
+      layer(
+        missing,
+        { type: "text", text: "no estimate", fontSize: 11, color: COLOURS.soft, ...aside },
+        { x: AT_ZERO, y },
+      ),
       target(-left, main),
-    ].filter(Boolean),
+      {
+        name: "names",
+        ...layer(
+          values,
+          { type: "text", align: narrow ? "left" : "right", cursor: "pointer" },
+          { x: { value: narrow ? 0 : -10 }, y: raw("labelY"), text: { field: "label" } },
+        ),
+      },
+    ],
   };
-  const names = layer(values, { type: "text", align: narrow ? "left" : "right", cursor: "pointer" },
-    { x: { value: narrow ? 0 : -10 }, y: raw("labelY"), text: { field: "label" } });
-  effects.layer.push(names);
 
-  const reach = 100 * Math.max(1e-6, ...scaleRows.map((row) => Math.abs(row.presence)));
+  const reach = 100 * vega.extent(scaleRows.map((row) => Math.abs(row.presence)))[1] || 1;
+  const tick = [5, 2, 1, 0.5].map((digit) => digit * 10 ** Math.floor(Math.log10(reach))).find((size) => size <= reach);
   const presence = {
     width: side,
     height,
     layer: [
       highlight(-26, side),
-      layer(values.filter((value) => value.presence !== null), { type: "bar", size: 8, orient: "horizontal" }, {
-        x: {
-          field: "presence",
-          type: "quantitative",
-          stack: null,
-          scale: { domain: [-reach, reach], nice: 2 },
-          axis: { title: [narrow ? "Presence" : "Change in presence", "(% points)"], tickCount: 2, grid: false, labelFlush: true },
+      layer(
+        values.filter((value) => value.presence !== null),
+        { type: "bar", size: 8, orient: "horizontal" },
+        {
+          x: {
+            field: "presence",
+            type: "quantitative",
+            stack: null,
+            scale: { domain: [-reach, reach], nice: false },
+            axis: {
+              title: [narrow ? "Presence" : "Change in presence", ...wrap(`(% points${term.per})`, side + 10)],
+              values: [-tick, 0, tick],
+              format: ".3~g",
+              grid: false,
+              labelFlush: true,
+            },
+          },
+          y,
+          color,
+          opacity: raw("strength"),
         },
-        y,
-        color,
-      }),
-      layer(values, { type: "tick", color: COLOURS.soft, size: narrow ? 14 : step, orient: "vertical", opacity: 1 }, { x: { datum: 0, type: "quantitative" }, y }),
+      ),
+      zero,
       target(0, side),
     ],
   };
-  if (narrow) effects.layer[1].encoding.x.axis.grid = false;
   return {
     description: `Forest plot, ${term.title}`,
     title: heading(term.title, subtitle, width),
@@ -113,39 +179,61 @@ function forestSpec(term, rows, scaleRows, subtitle, chosen, width) {
 }
 
 function volcanoSpec(term, rows, chosen, width) {
-  const shown = rows.filter((row) => row.folds && row.q !== null).reverse(); // findings on top
+  const shown = rows.filter((row) => row.folds && row.p !== null).reverse(); // the surest on top
   if (!shown.length) return null;
-  const height = (q) => -Math.log10(Math.max(q, 1e-99));
+  // A few wild guesses would squeeze all else into a line, so those beyond the others sit at the edge.
+  const usual = medianMargin(shown);
+  const [low, high] = span([
+    0,
+    ...shown.filter((row) => row.direction || margin(row) <= 3 * usual).map((row) => row.lfc),
+  ]);
+  const height = (p) => -Math.log10(Math.max(p, 1e-300));
   const values = shown.map((row) => ({
-    feature: row.feature.position, tip: tipOf(row), kind: kindOf(row), lfc: row.lfc, sure: height(row.q),
+    feature: row.feature.position,
+    tip: tipOf(row),
+    kind: kindOf(row),
+    lfc: Math.max(low, Math.min(row.lfc, high)),
+    shape: row.lfc < low ? "triangle-left" : row.lfc > high ? "triangle-right" : "circle",
+    sure: height(row.p),
   }));
-  const inner = width - 72;
-  const x = ratioChannel("lfc", span([0, ...values.map((value) => value.lfc)]), inner, wrap(term.axis, inner));
+  const cutoff = DATA.largestP === null ? [] : [{ sure: height(DATA.largestP) }];
+  const inner = width - 76;
+  const x = ratioChannel("lfc", [low, high], inner, wrap(term.scale + term.per, inner));
   const y = {
     field: "sure",
     type: "quantitative",
-    scale: { domain: [0, 1.08 * Math.max(2, height(DATA.fdr), values.at(-1).sure)], nice: false },
+    scale: { domain: [0, 1.08 * Math.max(3, cutoff[0]?.sure ?? 0, values.at(-1).sure)], nice: false },
     axis: {
-      title: `${DATA.qName} value (surer →)`,
+      title: "p value (surer →)",
       tickCount: 5,
       tickMinStep: 1,
       labelExpr: "datum.value < 4 ? format(pow(10, -datum.value), '~f') : '1e-' + datum.value",
     },
   };
-  const cutoff = [{ sure: height(DATA.fdr) }];
+  const notes = [
+    `${term.title}.`,
+    cutoff.length && `Findings reach the dashed line (${DATA.qName} ≤ ${DATA.fdr}).`,
+    values.some((value) => value.shape !== "circle") && "Triangles are vague estimates beyond the axis.",
+  ];
+  const dots = { type: "point", filled: true, size: values.length > 2000 ? 18 : 44, opacity: 0.8, cursor: "pointer" };
   return {
     description: `Volcano plot, ${term.title}`,
     nMarks: values.length,
-    title: heading("Size and certainty of every change", `${term.title}. The dashed line is ${DATA.qName} = ${DATA.fdr}.`, width),
+    title: heading("Size and certainty of every change", notes.filter(Boolean).join(" "), width),
     params: [{ name: "chosen", value: chosen }],
     width: inner,
     height: 260,
     layer: [
       layer([{ lfc: 0 }], { type: "rule", color: COLOURS.soft }, { x }),
       layer(cutoff, { type: "rule", color: COLOURS.soft, strokeDash: [4, 3] }, { y }),
-      layer(values, { type: "circle", size: values.length > 2000 ? 18 : 44, opacity: 0.8, cursor: "pointer" },
-        { x, y, color: directionKey(term, shown, inner) }),
-      { ...layer(values, { type: "point", size: 170, color: COLOURS.ink, opacity: 1 }, { x, y }), transform: IS_CHOSEN },
+      {
+        name: "dots",
+        ...layer(values, dots, { x, y, shape: raw("shape", "nominal"), color: directionKey(term, shown, inner) }),
+      },
+      {
+        ...layer(values, { type: "point", size: 170, color: COLOURS.ink, opacity: 1 }, { x, y }),
+        transform: IS_CHOSEN,
+      },
     ],
   };
 }

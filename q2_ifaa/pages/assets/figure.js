@@ -4,7 +4,14 @@
 
 // Blue and orange stay apart under every common kind of colour blindness.
 const COLOURS = { up: "#1763a6", down: "#d9730d", ink: "#1c2530", soft: "#56616e", grey: "#a9b1bb", grid: "#e9ecef" };
+// From Paul Tol's muted scheme for colour-blind readers, without the hues that mean a direction here.
+const GROUP_COLOURS = ["#44aa99", "#882255", "#ddcc77", "#117733", "#cc6677", "#332288", "#999933", "#aa4499"];
 const FONT = "Helvetica, Arial, sans-serif";
+const TICK_DIGITS = [
+  [1, 1.5, 2, 3, 5, 7],
+  [1, 2, 5],
+  [1, 3],
+]; // within a power of ten, densest first
 const MOST_SVG_MARKS = 2500; // beyond that a canvas is much quicker
 
 const PLOT_CONFIG = {
@@ -15,17 +22,41 @@ const PLOT_CONFIG = {
   view: { stroke: null },
   text: { fontSize: 12, color: COLOURS.ink },
   title: {
-    anchor: "start", frame: "bounds", offset: 10, fontSize: 14, color: COLOURS.ink,
-    subtitleFontSize: 12, subtitleColor: COLOURS.soft, subtitlePadding: 5,
+    anchor: "start",
+    frame: "bounds",
+    offset: 10,
+    fontSize: 14,
+    color: COLOURS.ink,
+    subtitleFontSize: 12,
+    subtitleColor: COLOURS.soft,
+    subtitlePadding: 5,
   },
   axis: {
-    labelFontSize: 11, labelColor: COLOURS.soft, labelLimit: 0, labelSeparation: 6, labelOverlap: "greedy",
-    titleFontSize: 12, titleFontWeight: "normal", titleColor: COLOURS.ink, titlePadding: 7,
-    gridColor: COLOURS.grid, domainColor: COLOURS.grey, tickColor: COLOURS.grey,
+    labelFontSize: 11,
+    labelColor: COLOURS.soft,
+    labelLimit: 0,
+    labelSeparation: 6,
+    labelOverlap: "greedy",
+    titleFontSize: 12,
+    titleFontWeight: "normal",
+    titleColor: COLOURS.ink,
+    titlePadding: 7,
+    gridColor: COLOURS.grid,
+    domainColor: COLOURS.grey,
+    tickColor: COLOURS.grey,
   },
   legend: {
-    orient: "bottom", labelFontSize: 12, labelColor: COLOURS.ink, labelLimit: 0, columnPadding: 16, offset: 12,
-    titleFontSize: 12, titleFontWeight: "normal", titleColor: COLOURS.ink, titleLimit: 0, symbolOpacity: 1,
+    orient: "bottom",
+    labelFontSize: 12,
+    labelColor: COLOURS.ink,
+    labelLimit: 0,
+    columnPadding: 16,
+    offset: 12,
+    titleFontSize: 12,
+    titleFontWeight: "normal",
+    titleColor: COLOURS.ink,
+    titleLimit: 0,
+    symbolOpacity: 1,
     layout: { bottom: { direction: "vertical", margin: 10 } },
   },
 };
@@ -88,29 +119,38 @@ function colourKey(entries, width, legend = {}) {
   };
 }
 
-// A position channel for natural logs, labelled as the ratios they stand for.
-function ratioChannel(field, [low, high], length, title) {
-  const most = Math.max(2, Math.floor(length / 48));
-  const within = (ratios) => ratios.filter((ratio) => Math.log(ratio) >= low && Math.log(ratio) <= high);
-  const powers = (step) => range(Math.floor(low / Math.LN10 / step), high / Math.LN10 / step + 1)
-    .map((power) => Number(`1e${power * step}`));
-  let ratios;
+// At most about `most` round ratios between two natural logs, each as [log, label].
+function ratioTicks(low, high, most) {
+  const plain = (ratio) => ratio.toLocaleString("en-US", { maximumSignificantDigits: 15 });
   if (high - low < 1.6) {
-    ratios = vega.scale("linear")().domain([Math.exp(low), Math.exp(high)]).ticks(Math.min(5, most - 1));
-  } else {
-    const step = Math.ceil((high - low) / Math.LN10 / most);
-    ratios = [[1, 2, 5], [1, 3], [1]]
-      .map((digits) => within(powers(step).flatMap((power) => digits.map((digit) => digit * power))))
-      .find((ticks, i) => ticks.length <= most || i === 2);
+    const ratios = vega
+      .scale("linear")()
+      .domain([low, high].map(Math.exp))
+      .ticks(Math.min(5, most - 1));
+    return ratios.map((ratio) => [Math.log(ratio), plain(ratio)]);
   }
-  const label = (ratio) => (ratio >= 1e6 || ratio < 1e-4 ? ratio.toExponential(0)
-    : ratio.toLocaleString("en-US", { maximumSignificantDigits: 12 }));
-  const values = ratios.map(Math.log);
+  // By exponent, since a slope per unit of a column of tiny numbers is past what a float holds.
+  const step = Math.ceil((high - low) / Math.LN10 / most);
+  const powers = range(step * Math.floor(low / Math.LN10 / step), high / Math.LN10 + step, step);
+  const tick = (digit, power) => [
+    Math.log(digit) + power * Math.LN10,
+    power < -4 || power > 6 ? `${digit}e${power}` : plain(Number(`${digit}e${power}`)),
+  ];
+  const ticksAt = (digits) =>
+    powers.flatMap((power) => digits.map((digit) => tick(digit, power))).filter(([log]) => log >= low && log <= high);
+  const finer = step === 1 ? TICK_DIGITS.map(ticksAt) : [];
+  return finer.find((ticks) => ticks.length <= most) ?? ticksAt([1]);
+}
+
+// A position channel for natural logs, labelled as the ratios they stand for.
+function ratioChannel(field, domain, length, title) {
+  const ticks = ratioTicks(...domain, Math.max(2, Math.floor(length / 48)));
+  const [values, labels] = [0, 1].map((part) => ticks.map((tick) => tick[part]));
   return {
     field,
     type: "quantitative",
-    scale: { domain: [low, high], nice: false, zero: false },
-    axis: { title, values, labelExpr: labelsOf(values, ratios.map(label)), labelFlush: true },
+    scale: { domain, nice: false, zero: false },
+    axis: { title, values, labelExpr: labelsOf(values, labels), labelFlush: true },
   };
 }
 
@@ -130,7 +170,6 @@ class Figure {
   constructor(id, onChoose) {
     this.node = $(id);
     this.plot = this.node.querySelector(".plot");
-    this.plot.setAttribute("role", "img");
     this.plot.onpointerleave = () => showTooltip(null);
     this.onChoose = onChoose;
     for (const button of this.node.querySelectorAll("[data-format]")) {
@@ -163,6 +202,7 @@ class Figure {
     view.runAsync().then(() => {
       if (view !== this.view) return;
       this.plot.style.minHeight = "";
+      this.plot.firstElementChild.setAttribute("aria-hidden", true); // one picture, not hundreds of shapes
       this.plot.setAttribute("role", "img");
       this.plot.setAttribute("aria-label", description);
       this.node.setAttribute("aria-busy", false);
@@ -172,12 +212,17 @@ class Figure {
   async save(format) {
     // Three pixels a point print well; fewer keep a tall figure within what a browser's canvas can hold.
     const scale = Math.min(3, 16000 / (this.view.height() + 600));
-    const blob = format === "svg"
-      ? new Blob([await this.view.toSVG()], { type: "image/svg+xml" })
-      : await this.view.toCanvas(scale).then((canvas) => new Promise((done) => canvas.toBlob(done)));
+    const blob =
+      format === "svg"
+        ? new Blob([(await this.view.toSVG()).replace("<svg", '<svg xml:space="preserve"')], { type: "image/svg+xml" })
+        : await this.view.toCanvas(scale).then((canvas) => new Promise((done) => canvas.toBlob(done)));
     const link = element("a");
     link.href = URL.createObjectURL(blob);
-    link.download = `ifaa-${this.description.toLowerCase().match(/[\p{L}\p{N}]+/gu).join("-").slice(0, 70)}.${format}`;
+    link.download = `ifaa-${this.description
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu)
+      .join("-")
+      .slice(0, 70)}.${format}`;
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), 60000);
   }

@@ -3,8 +3,6 @@
 
 const CELL_HEIGHT = 16;
 const NOT_SELECTED = "#d5d9de";
-// From Paul Tol's muted scheme for colour-blind readers, without the hues that mean a direction here.
-const GROUP_COLOURS = ["#44aa99", "#882255", "#ddcc77", "#117733", "#cc6677", "#332288", "#999933", "#aa4499"];
 
 // The columns of the map: samples in the order of a metadata column, missing values last.
 function orderSamples(column) {
@@ -26,10 +24,13 @@ function stretches(values) {
 function rowShape(present, cell) {
   const gap = cell >= 7 ? 1 : 0;
   const parts = gap ? present.map((value, start) => ({ value, start, stop: start + 1 })) : stretches(present);
-  return parts.filter((part) => part.value).map(({ start, stop }) => {
-    const length = brief((stop - start) * cell - gap, 4);
-    return `M${(start * cell).toFixed(2)},0h${length}v${CELL_HEIGHT}h-${length}Z`;
-  }).join("");
+  return parts
+    .filter((part) => part.value)
+    .map(({ start, stop }) => {
+      const length = brief((stop - start) * cell - gap, 4);
+      return `M${(start * cell).toFixed(2)},0h${length}v${CELL_HEIGHT}h-${length}Z`;
+    })
+    .join("");
 }
 
 // The strip above the map, which shows the column that orders the samples.
@@ -39,12 +40,13 @@ function stripLayers(column, order, cell, width, offset) {
     from: start * cell,
     to: stop * cell - (cell >= 7 ? 1 : 0),
     middle: ((start + stop) * cell) / 2,
-    name: column.levels && value !== null ? levelLabel(column, column.levels[value]) : valueText(column, order[start]),
-    n: stop - start,
+    name: [levelLabel(column, valueText(column, order[start])), valueText(column, order[start])].find(
+      (name) => textWidth(name, 11) + 6 <= (stop - start) * cell,
+    ),
+    tip: [`${column.name}: ${valueText(column, order[start])}`, counted(stop - start, "sample")],
   }));
-  for (const group of groups) group.tip = [`${column.name}: ${group.name}`, counted(group.n, "sample")];
   const valued = groups.filter((group) => group.kind !== null);
-  const named = groups.filter((group) => textWidth(group.name, 11) + 4 <= group.to - group.from);
+  const named = groups.filter((group) => group.name);
   const title = named.length === groups.length ? null : fit(column.name, width);
   let color;
   if (!column.levels) {
@@ -52,7 +54,7 @@ function stripLayers(column, order, cell, width, offset) {
       field: "kind",
       type: "quantitative",
       scale: { range: ["#d5ece2", "#0d5a3c"], interpolate: "lab", zero: false },
-      legend: title && { title, offset, gradientLength: 150, gradientThickness: 10, format: "~r" },
+      legend: title && { title, offset, gradientLength: 150, gradientThickness: 10, format: ".6~g" },
     };
   } else if (column.levels.length <= GROUP_COLOURS.length) {
     const entries = column.levels.map((level, i) => [levelLabel(column, level), GROUP_COLOURS[i]]);
@@ -60,14 +62,24 @@ function stripLayers(column, order, cell, width, offset) {
     if (!title) color.legend = null;
   } else {
     // More levels than colours that can be told apart: shades only mark where one ends.
-    valued.forEach((group, i) => { group.shade = i % 2 ? COLOURS.grey : COLOURS.soft; });
+    valued.forEach((group, i) => {
+      group.shade = i % 2 ? COLOURS.grey : COLOURS.soft;
+    });
     color = raw("shade", "nominal");
   }
   const box = { x: raw("from"), x2: { field: "to" }, y: { value: -16 }, y2: { value: -5 } };
   return [
     layer(valued, { type: "rect" }, { ...box, color }),
-    layer(groups.filter((group) => group.kind === null), { type: "rect", fill: "white", stroke: COLOURS.grey }, box),
-    layer(named, { type: "text", fontSize: 11, baseline: "bottom" }, { x: raw("middle"), y: { value: -19 }, text: { field: "name" } }),
+    layer(
+      groups.filter((group) => group.kind === null),
+      { type: "rect", fill: "white", stroke: COLOURS.grey },
+      box,
+    ),
+    layer(
+      named,
+      { type: "text", fontSize: 11, baseline: "bottom" },
+      { x: raw("middle"), y: { value: -19 }, text: { field: "name" } },
+    ),
   ];
 }
 
@@ -86,16 +98,24 @@ function heatmapSpec(term, rows, column, order, subtitle, width) {
     top: (i + 1) * step - CELL_HEIGHT - 1,
     middle: (i + 1) * step - CELL_HEIGHT / 2,
     labelY: i * step + 9,
-    shape: rowShape(order.map((sample) => row.present[sample]), cell),
+    shape: rowShape(
+      order.map((sample) => row.present[sample]),
+      cell,
+    ),
     signed: row.signed,
     label: fitName(row, narrow ? width - 16 : left - 10),
     count: row.signed ? `${row.signed > 0 ? "+" : "−"}${Math.abs(row.signed)}` : "0",
     set: row.associated ? "●" : "",
     tip: [row.name, row.id, row.lineage],
   }));
-  const ids = cell < 11 ? [] : order.map((sample, i) => (
-    { x: (i + 0.5) * cell, label: fit(DATA.samples.ids[sample], 110, 10), tip: [DATA.samples.ids[sample]] }
-  ));
+  const ids =
+    cell < 11
+      ? []
+      : order.map((sample, i) => ({
+          x: (i + 0.5) * cell,
+          label: fit(DATA.samples.ids[sample], 110, 10),
+          tip: [DATA.samples.ids[sample]],
+        }));
   const offset = 20 + Math.max(12, ...ids.map(({ label }) => textWidth(label, 10))); // of the legends, under the ids
   const legendWidth = width - left - 10;
   const ends = [...new Set([-most, 0, most])];
@@ -121,21 +141,39 @@ function heatmapSpec(term, rows, column, order, subtitle, width) {
     },
   };
   const text = (data, mark, x, y, field) => layer(data, { type: "text", ...mark }, { x, y, text: { field } });
-  const head = (label, x, align, y = -4) => (
-    text([{ label }], { align, baseline: "bottom", fontSize: 11, color: COLOURS.soft }, { value: x }, { value: y }, "label")
-  );
+  const head = (label, x, align, y = -4) =>
+    text(
+      [{ label }],
+      { align, baseline: "bottom", fontSize: 11, color: COLOURS.soft },
+      { value: x },
+      { value: y },
+      "label",
+    );
   const foot = ids.length
-    ? text(ids, { angle: 270, align: "right", fontSize: 10, color: COLOURS.soft }, raw("x"), { value: height + 4 }, "label")
+    ? text(
+        ids,
+        { angle: 270, align: "right", fontSize: 10, color: COLOURS.soft },
+        raw("x"),
+        { value: height + 4 },
+        "label",
+      )
     : head(counted(order.length, "sample"), inner / 2, "center", height + 16);
   return {
     description: `Heatmap, ${term.title}`,
     title: heading(term.title, subtitle, width),
     width: inner,
     height,
-    resolve: { scale: { color: "independent", fill: "independent" }, legend: { color: "independent", fill: "independent" } },
+    resolve: {
+      scale: { color: "independent", fill: "independent" },
+      legend: { color: "independent", fill: "independent" },
+    },
     layer: [
       // A shape is drawn at half the root of its size, so 4 leaves it in pixels.
-      layer(values, { type: "point", size: 4, opacity: 1, stroke: null, filled: true }, { x: { value: 0 }, y: raw("top"), shape: raw("shape", "nominal"), fill }),
+      layer(
+        values,
+        { type: "point", size: 4, opacity: 1, stroke: null, filled: true },
+        { x: { value: 0 }, y: raw("top"), shape: raw("shape", "nominal"), fill },
+      ),
       ...stripLayers(column, order, cell, legendWidth, offset),
       text(values, { align: narrow ? "left" : "right" }, { value: narrow ? 2 : -8 }, raw("labelY"), "label"),
       text(values, { align: "right" }, { value: inner + 36 }, raw("middle"), "count"),
@@ -146,7 +184,11 @@ function heatmapSpec(term, rows, column, order, subtitle, width) {
       foot,
       {
         name: "cells",
-        ...layer([{}], { type: "rect", fill: "transparent", stroke: narrow ? null : COLOURS.grid }, { x: { value: 0 }, x2: { value: inner }, y: { value: 0 }, y2: { value: height } }),
+        ...layer(
+          [{}],
+          { type: "rect", fill: "transparent", stroke: narrow ? null : COLOURS.grid },
+          { x: { value: 0 }, x2: { value: inner }, y: { value: 0 }, y2: { value: height } },
+        ),
       },
     ],
   };

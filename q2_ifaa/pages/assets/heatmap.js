@@ -3,12 +3,12 @@
 
 const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 
-const FEATURES = DATA.features.id.map((_, i) => (
-  Object.fromEntries(Object.entries(DATA.features).map(([key, values]) => [key, values[i]]))
-));
+const FEATURES = DATA.features.id.map((_, i) =>
+  Object.fromEntries(Object.entries(DATA.features).map(([key, values]) => [key, values[i]])),
+);
 
 const figure = new Figure("heatmap");
-const pages = new Pager($("pages"), 150, "feature", drawPage);
+const pages = new Pager($("pages"), 100, "feature", drawPage);
 const cursor = element("div", "cursor");
 const state = { term: null, column: null, order: [], rows: [], at: [0, 0], followTerm: DATA.sortBy === null };
 
@@ -27,7 +27,9 @@ function drawPage(page) {
   Object.assign(state, { rows: rows.sort((a, b) => b.signed - a.signed), at: [0, 0] });
   const extent = rows.length < FEATURES.length ? `${pages.extent}, taking the highest counts first. ` : "";
   const scope = DATA.terms.length > 1 ? " for any comparison; the counts shown are for this one" : "";
-  const subtitle = `${extent}Features selected at least ${counted(DATA.minimum, "time")}${scope}. ${term.meaning}`;
+  const times = DATA.minimum === 1 ? "once" : `${DATA.minimum} times`;
+  const which = DATA.minimum ? `Features selected at least ${times}${scope}` : "All features analysed";
+  const subtitle = `${extent}${which}. ${term.meaning}`;
   figure.draw((width) => heatmapSpec(term, rows, column, order, subtitle, width));
 }
 
@@ -47,12 +49,15 @@ function pointAt(rowPosition, samplePosition) {
     height: `${height}px`,
   });
   figure.plot.append(cursor);
-  const net = row.signed ? `${Math.abs(row.signed)} of ${DATA.references}, ${row.signed > 0 ? term.up : term.down}` : "0";
+  const seen = row.present[sample] ? "Present in" : "Absent from";
+  const net = row.signed
+    ? `${Math.abs(row.signed)} of ${DATA.references}, ${row.signed > 0 ? term.up : term.down}`
+    : "0";
   return [
     row.name,
     row.id,
     row.lineage,
-    `${row.present[sample] ? "Present in" : "Absent from"} ${DATA.samples.ids[sample]} (${column.name}: ${valueText(column, sample)})`,
+    `${seen} ${DATA.samples.ids[sample]} (${column.name}: ${valueText(column, sample)})`,
     `Selection count: ${net}${row.associated ? "; in set A" : ""}`,
   ];
 }

@@ -37,20 +37,25 @@ function rowOf(term, i) {
 // The surest first; the rows of features that were not tested last.
 const rowsOf = (term) => FEATURES.map((_, i) => rowOf(term, i)).sort((a, b) => (a.p ?? 2) - (b.p ?? 2));
 
+const restsOnAbundance = (row) => row.direction && row.evidence !== "presence";
+const margin = (row) => (row.upper - row.lower) / 2;
+const medianMargin = (rows) => rows.map(margin).sort((a, b) => a - b)[rows.length >> 1];
+
 // Two digits, or as many as it takes to stay on its side of the cut-off.
 function qText(q) {
   if (q === null) return "";
   if (q < 1e-99) return "< 1e-99";
-  const digits = [2, 3, 4].find((n) => (Number(q.toPrecision(n)) <= DATA.fdr) === (q <= DATA.fdr)) ?? 5;
+  const digits = [2, 3, 4].find((n) => Number(q.toPrecision(n)) <= DATA.fdr === q <= DATA.fdr) ?? 5;
   return q < 0.001 ? q.toExponential(digits - 1) : q.toPrecision(digits);
 }
 
 const foldText = ({ folds }) => (folds ? `${folds[0]} (${folds[1]} to ${folds[2]})` : "");
 
-function presenceText({ presence }) {
+function presenceText({ term, presence }) {
   if (presence === null) return "";
   const size = Math.abs(100 * presence);
-  return `${size < 1e-6 ? "0" : (presence > 0 ? "+" : "−") + brief(size, size < 100 ? 2 : 3)} points`;
+  const points = term.per && size < 10 && size > 1e-9 ? brief(size, 2) : whole(size);
+  return `${points === "0" ? "" : presence > 0 ? "+" : "−"}${points} ${points === "1" ? "point" : "points"}`;
 }
 
 function resultText({ term, direction, q }) {
@@ -58,11 +63,12 @@ function resultText({ term, direction, q }) {
 }
 
 const resultNode = (row) => element("span", `exact ${["down", "none", "up"][row.direction + 1]}`, resultText(row));
-const roleText = (feature) => [feature.associated && "set A", feature.reference && "reference"].filter(Boolean).join(", ");
+const roleText = (feature) =>
+  [feature.associated && "set A", feature.reference && "reference"].filter(Boolean).join(", ");
 
 function tipOf(row) {
   const { feature } = row;
-  const estimate = row.folds ? `Not a finding. ${row.term.axis}: ${foldText(row)}` : "Not a finding.";
+  const estimate = row.folds ? `Not a finding. ${row.term.scale}${row.term.per}: ${foldText(row)}` : "Not a finding.";
   return [feature.name, feature.id, feature.lineage, row.finding || estimate, `${DATA.qName}: ${qText(row.q)}`];
 }
 
@@ -86,7 +92,7 @@ function featureColumn(onChoose) {
 
 const qColumn = { title: DATA.qName, kind: "figure", key: (row) => row.q, cell: (row) => qText(row.q) };
 
-function resultColumns(onChoose) {
+function resultColumns(term, onChoose) {
   return [
     featureColumn(onChoose),
     {
@@ -95,12 +101,27 @@ function resultColumns(onChoose) {
       key: (row) => (row.q === null ? null : [2, 3, 1][row.direction + 1]),
       cell: (row) => [resultNode(row), row.evidence === "presence" && element("div", "tag", "rests on presence")],
     },
-    { title: "Fold change (95% CI)", kind: "figure", key: (row) => row.lfc, cell: foldText },
+    { title: `${term.scale} (95% CI)`, kind: "figure", key: (row) => row.lfc, cell: foldText },
     DATA.testedPresence && { title: "Presence", kind: "figure", key: (row) => row.presence, cell: presenceText },
     qColumn,
-    { title: "Seen in", kind: "figure", key: (row) => row.nPresent, cell: (row) => row.nPresent !== null && whole(row.nPresent) },
-    { title: "Role", kind: "figure", key: (row) => roleText(row.feature) || null, cell: (row) => roleText(row.feature) },
-    { title: "Note", kind: "words", key: (row) => row.note || null, cell: (row) => row.note && element("span", "tag", row.note) },
+    {
+      title: "Seen in",
+      kind: "figure",
+      key: (row) => row.nPresent,
+      cell: (row) => row.nPresent !== null && whole(row.nPresent),
+    },
+    {
+      title: "Role",
+      kind: "figure",
+      key: (row) => roleText(row.feature) || null,
+      cell: (row) => roleText(row.feature),
+    },
+    {
+      title: "Note",
+      kind: "words",
+      key: (row) => row.note || null,
+      cell: (row) => row.note && element("span", "tag", row.note),
+    },
   ].filter(Boolean);
 }
 
@@ -124,13 +145,15 @@ function featureNodes(row) {
   const selected = feature.count === null ? "" : `selected ${feature.count} of ${DATA.selection.n_references} times`;
   const facts = [
     [`${DATA.qName} value`, qText(row.q)],
-    ["Fold change", row.finding && row.evidence !== "presence" ? "" : foldText(row)],
+    [row.term.scale, restsOnAbundance(row) ? "" : foldText(row)],
     ["Seen in", row.nPresent === null ? "" : `${whole(row.nPresent)} of ${counted(DATA.samples.ids.length, "sample")}`],
     ["Phase 1", [selected, roleText(feature)].filter(Boolean).join("; ")],
     ["Also a finding in", others.map((term) => term.title).join("\n")],
     ["Note", row.note],
   ].filter(([, value]) => value);
-  const verdict = row.q === null ? "Not tested." : "Not a finding: the data do not show a change, nor rule one out.";
+  let verdict = "Not a finding: no change was shown, which does not rule one out.";
+  if (row.p <= DATA.fdr) verdict = "Not a finding: among so many tests, evidence this strong can arise by chance.";
+  if (row.p === null) verdict = "Not tested.";
   return [
     element("h3", "exact", feature.name),
     ...originNodes(feature),

@@ -12,7 +12,7 @@ const FILTERS = {
 };
 
 // `order` is what Previous and Next step through: the forest plot's rows, then the other tested features.
-const state = { term: null, rows: [], forest: [], order: [], chosen: null };
+const state = { term: null, rows: [], forest: [], order: [], chosen: null, table: null };
 
 const figures = {
   forest: new Figure("forest", (position) => chooseFeature(position, { reveal: true })),
@@ -21,7 +21,6 @@ const figures = {
   depth: new Figure("depth"),
   spread: new Figure("spread"),
 };
-const table = new SortedTable($("table"), $("table-pages"), resultColumns(openFeature), DATA.qName);
 const forestPages = new Pager($("forest-pages"), 30, "finding", drawForest);
 const steps = new Steps($("steps"), (step) => {
   chooseFeature(state.order[placeOfChosen() + step].feature.position);
@@ -36,55 +35,76 @@ function chooseTerm(position) {
   const findings = tested.filter((row) => row.direction);
   const leading = findings.length ? findings : tested.slice(0, N_NEAREST);
   // The surest findings fill the first page; within a page they go from the largest rise to the largest fall.
-  const forest = range(0, leading.length, forestPages.size).flatMap((start) => (
-    leading.slice(start, start + forestPages.size).sort(byEffect)
-  ));
+  const forest = range(0, leading.length, forestPages.size).flatMap((start) =>
+    leading.slice(start, start + forestPages.size).sort(byEffect),
+  );
   const inForest = new Set(forest);
   const order = [...forest, ...tested.filter((row) => !inForest.has(row))];
   Object.assign(state, { term, rows, forest, order, chosen: rows[0].feature.position });
 
   $("term").value = position;
-  const column = columnPosition(term.columns[0]);
-  if (CELLS) $("show-by").value = column;
+  const columns = term.columns.map(columnPosition);
+  if (CELLS) $("show-by").value = columns.find((column) => !DATA.columns[column].levels) ?? columns[0];
   describeTerm(term, findings, tested);
   forestPages.show(forest);
   figures.volcano.draw((width) => volcanoSpec(term, rows, state.chosen, width));
-  figures.depth.draw((width) => depthSpec(DATA.columns[column], width));
+  figures.depth.draw((width) => depthSpec(DATA.columns[columns[0]], width));
   figures.spread.draw((width) => spreadSpec(term, rows, width));
+  state.table = new SortedTable($("table"), $("table-pages"), resultColumns(term, openFeature), DATA.qName);
   filterTable();
   chooseFeature(state.chosen);
 }
 
 function byEffect(a, b) {
-  const size = (row) => (row.evidence === "presence" ? 0 : row.lfc ?? 0);
-  return b.direction - a.direction || size(b) - size(a) || b.presence - a.presence;
+  // Outermost are the findings on abundance, then those on presence, then those with no estimate at all.
+  const tier = (row) => row.direction * (restsOnAbundance(row) ? 3 : row.folds ? 2 : 1);
+  const size = (row) => (row.evidence === "presence" ? row.presence : row.lfc);
+  return tier(b) - tier(a) || size(b) - size(a);
 }
 
 function describeTerm(term, findings, tested) {
   for (const node of document.querySelectorAll("[data-term]")) node.textContent = term.title;
   const onPresence = findings.filter((row) => row.evidence === "presence").length;
   const unplotted = tested.filter((row) => !row.folds).length;
-  const say = (id, ...sentences) => { $(id).textContent = sentences.filter(Boolean).join(" "); };
-  say("term-answer",
+  const say = (id, ...sentences) => {
+    $(id).textContent = sentences.filter(Boolean).join(" ");
+  };
+  say(
+    "term-answer",
     findings.length
       ? `${counted(findings.length, "finding")}: ${whole(term.nUp)} ${term.up} and ${whole(term.nDown)} ${term.down}.`
       : `No findings among ${counted(tested.length, "feature")} tested.`,
     term.meaning,
-    !findings.length && term.margin && `Changes under about ${term.margin}-fold would mostly have been missed.`);
-  say("forest-caption",
+    !findings.length &&
+      term.margin &&
+      `Changes under about ${term.margin}-fold${term.per} would mostly have been missed.`,
+  );
+  say(
+    "forest-caption",
     "A fold change of 1 is no change; it compares the samples in which the feature is present.",
     onPresence && "A finding with a hollow dot or no estimate rests on presence: how often the feature is seen.",
-    "Choose a row to see its samples.");
-  say("volcano-caption",
+    findings.some((row) => row.evidence === "abundance") &&
+      findings.some((row) => row.evidence !== "abundance") &&
+      "A pale bar is a change in presence that is not clear.",
+    "Choose a row to see its samples.",
+  );
+  say(
+    "volcano-caption",
     "Each dot is a feature; choose one to see its samples.",
     onPresence && "A finding can lie near 1 when it rests on presence.",
-    unplotted && `Not drawn: ${counted(unplotted, "tested feature")} without a fold change.`);
-  say("depth-answer",
+    unplotted && `Not drawn: ${counted(unplotted, "tested feature")} without a fold change.`,
+  );
+  say(
+    "depth-answer",
     term.depthBefore && `As sequenced, ${term.depthBefore}.`,
-    DATA.matched && term.depthAfter && `After matching, the ratio was ${term.depthAfter}.`);
-  say("spread-answer",
-    term.agreement && `${term.agreement} of the estimated features agree with “no change”: their 95% interval holds 1.`,
-    term.blindError && `Without ${DATA.anchor}, every fold change would have been off ${term.blindError}-fold.`);
+    DATA.matched && term.depthAfter && `After matching, the ratio was ${term.depthAfter}.`,
+  );
+  say(
+    "spread-answer",
+    term.agreement &&
+      `Of the half of features that are measured best, ${term.agreement} show no change: their interval holds 1.`,
+    term.blindError && `Without ${DATA.anchor}, every fold change would have been off ${term.blindError}-fold.`,
+  );
   $("forest-card").hidden = !tested.length;
   $("volcano-card").hidden = unplotted === tested.length;
 }
@@ -93,7 +113,10 @@ function drawForest(rows) {
   const { term, forest } = state;
   let subtitle = `No findings. These ${whole(rows.length)} came nearest, as some always do by chance.`;
   if (term.nUp || term.nDown) {
-    subtitle = forest.length > rows.length ? `${forestPages.extent}, taking the surest first.` : `${counted(rows.length, "finding")}.`;
+    subtitle =
+      forest.length > rows.length
+        ? `${forestPages.extent}, taking the surest first.`
+        : `${counted(rows.length, "finding")}.`;
   }
   figures.forest.draw((width) => forestSpec(term, rows, forest, `${subtitle} ${term.meaning}`, state.chosen, width));
 }
@@ -121,19 +144,27 @@ function drawSamples() {
   const { chosen } = state;
   $("feature-samples").hidden = !CELLS[chosen];
   const column = DATA.columns[$("show-by").value];
-  figures.samples.draw((width) => CELLS[chosen] && featureSpec(FEATURES[chosen], CELLS[chosen], column, width));
+  const names = [...state.term.columns, ...state.term.heldAt];
+  const partner =
+    names.includes(column.name) && DATA.columns[columnPosition(names.find((name) => name !== column.name))];
+  figures.samples.draw(
+    (width) => CELLS[chosen] && featureSpec(FEATURES[chosen], CELLS[chosen], column, partner, width),
+  );
 }
 
 function filterTable() {
   const found = searchFor($("search").value);
   const kept = state.rows.filter(FILTERS[$("filter").value]);
-  table.show(kept.filter(({ feature, note }) => found(feature.id, feature.name, feature.lineage, note)));
+  state.table.show(kept.filter(({ feature, note }) => found(feature.id, feature.name, feature.lineage, note)));
 }
 
 function setUpGlobalTests() {
   const tests = DATA.globalTests;
   const rows = tests.feature.map((position, i) => ({
-    feature: FEATURES[position], column: tests.column[i], q: tests.q[i], significant: tests.significant[i],
+    feature: FEATURES[position],
+    column: tests.column[i],
+    q: tests.q[i],
+    significant: tests.significant[i],
   }));
   const globalTable = new SortedTable($("global-table"), $("global-pages"), globalColumns(openFeature), DATA.qName);
   $("global-search").oninput = ({ target }) => {
@@ -160,4 +191,9 @@ $("copy").onclick = () => {
 
 if ($("global")) setUpGlobalTests();
 if (DATA.selection) new Figure("counts").draw(countsSpec);
-chooseTerm(Math.max(0, DATA.terms.findIndex((term) => term.nUp || term.nDown)));
+chooseTerm(
+  Math.max(
+    0,
+    DATA.terms.findIndex((term) => term.nUp || term.nDown),
+  ),
+);

@@ -4,8 +4,9 @@
 const MOST_GROUPS = 24;
 const AXIS_ROOM = 72;
 
-// How the samples lie along a column: each one's `x`, the `groups` to summarise, and the channel that draws `x`.
-function arrange(column, samples, width) {
+// The samples in `groups` along a column, with the scale and the axis that draw them.
+function arrange(column, width) {
+  const samples = range(0, DATA.samples.ids.length);
   if (column.levels) {
     const names = [...column.levels.map((level) => levelLabel(column, level)), NO_VALUE];
     const positionOf = (sample) => column.values[sample] ?? column.levels.length;
@@ -18,11 +19,13 @@ function arrange(column, samples, width) {
     const ticks = groups.length > MOST_GROUPS ? [] : groups.map((group) => group.x);
     return {
       groups,
-      // The golden ratio spreads the dots evenly, and the same way each time.
-      x: (sample) => positionOf(sample) + 0.5 * (((sample * 0.618034) % 1) - 0.5),
       scale: { domain: [-0.5, groups.length - 0.5], nice: false, zero: false },
       axis: {
-        values: ticks, labelExpr: labelsOf(ticks, labels), grid: false, labelOverlap: false, labelFlush: false,
+        values: ticks,
+        labelExpr: labelsOf(ticks, labels),
+        grid: false,
+        labelOverlap: false,
+        labelFlush: false,
         ...(!upright && { labelAngle: -90, labelAlign: "right", labelBaseline: "middle" }),
       },
     };
@@ -34,7 +37,11 @@ function arrange(column, samples, width) {
   if (distinct.length <= 8) {
     const half = 0.35 * Math.min((high - low) / 4 || 1, ...distinct.slice(1).map((value, i) => value - distinct[i]));
     groups = distinct.map((x) => ({
-      name: String(x), x, from: x - half, to: x + half, samples: valued.filter((sample) => column.values[sample] === x),
+      name: String(x),
+      x,
+      from: x - half,
+      to: x + half,
+      samples: valued.filter((sample) => column.values[sample] === x),
     }));
   } else {
     const size = (high - low) / 5;
@@ -48,70 +55,154 @@ function arrange(column, samples, width) {
   }
   return {
     groups,
-    x: (sample) => column.values[sample],
     scale: { domain: span([low, high, groups[0].from, groups.at(-1).to], 0.03), nice: false, zero: false },
-    axis: { grid: false, tickCount: Math.floor(width / 70), format: "~r" },
+    axis: { grid: false, tickCount: Math.floor(width / 70), format: ".8~g" },
   };
 }
 
-const across = (layout, field, axis) => ({ field, type: "quantitative", scale: layout.scale, axis: { ...layout.axis, ...axis } });
+// The groups divided by a second column, so that an interaction can be seen. A numeric one is cut at its median.
+function divide(layout, column, width) {
+  const middle = column.levels ? null : column.values.toSorted((a, b) => a - b)[(column.values.length - 1) >> 1];
+  const cut = middle === vega.extent(column.values)[1] ? ["below", "from"] : ["up to", "above"];
+  const names =
+    column.levels?.map((level) => levelLabel(column, level)) ?? cut.map((word) => `${word} ${brief(middle, 4)}`);
+  if (names.length > GROUP_COLOURS.length) return layout;
+  const kindOf = (value) => (column.levels ? value : Number(cut[0] === "below" ? value >= middle : value > middle));
+  const groups = layout.groups.flatMap((group) =>
+    names.map((name, kind) => {
+      const size = (group.to - group.from) / names.length;
+      const from = group.from + kind * size;
+      const samples = group.samples.filter((sample) => kindOf(column.values[sample]) === kind);
+      return { name: `${group.name}; ${name}`, kind, x: from + size / 2, from, to: from + 0.92 * size, samples };
+    }),
+  );
+  const entries = names.map((name, kind) => [name, GROUP_COLOURS[kind]]);
+  return {
+    ...layout,
+    groups,
+    color: colourKey(entries, width, { title: fit(column.name, width), symbolType: "circle" }),
+  };
+}
+
+const across = (layout, field, axis) => ({
+  field,
+  type: "quantitative",
+  scale: layout.scale,
+  axis: { ...layout.axis, ...axis },
+});
 
 // Each sample's log value as a dot, and each group's mean as a line.
 function dotLayers(column, layout, logs, y, axis, describe) {
-  const dots = logs.flatMap((log, sample) => (log === null || layout.x(sample) === null ? [] : [{
-    x: layout.x(sample),
-    log,
-    tip: [DATA.samples.ids[sample], `${column.name}: ${valueText(column, sample)}`, describe(Math.exp(log))],
-  }]));
-  const means = layout.groups.map(({ from, to, name, samples }) => {
-    const known = samples.map((sample) => logs[sample]).filter((log) => log !== null);
-    const log = known.reduce((sum, value) => sum + value, 0) / known.length;
-    return { from, to, log, tip: [name, `Geometric mean: ${describe(Math.exp(log))}`] };
-  }).filter((mean) => !Number.isNaN(mean.log));
+  const dots = layout.groups
+    .flatMap(({ from, to, kind, samples }) =>
+      samples.map((sample, i) => ({
+        // The golden ratio spreads a group's dots evenly, and the same way each time.
+        x: column.levels ? from + (to - from) * (0.1 + 0.8 * ((0.5 + i * 0.618034) % 1)) : column.values[sample],
+        log: logs[sample],
+        kind,
+        tip: [
+          DATA.samples.ids[sample],
+          `${column.name}: ${valueText(column, sample)}`,
+          describe(Math.exp(logs[sample])),
+        ],
+      })),
+    )
+    .filter((dot) => dot.log !== null);
+  const means = layout.groups
+    .map(({ from, to, name, kind, samples }) => {
+      const known = samples.map((sample) => logs[sample]).filter((log) => log !== null);
+      const log = known.reduce((sum, value) => sum + value, 0) / known.length;
+      return { from, to, log, kind, tip: [name, `Geometric mean: ${describe(Math.exp(log))}`] };
+    })
+    .filter((mean) => !Number.isNaN(mean.log));
   const few = dots.length < 300;
   return [
-    layer(dots, { type: "circle", size: few ? 36 : 12, opacity: few ? 0.65 : 0.4, color: "#6b7785" }, { x: across(layout, "x", axis), y }),
-    layer(means, { type: "rule", strokeWidth: 2.5, color: COLOURS.ink }, { x: across(layout, "from", axis), x2: { field: "to" }, y }),
+    layer(
+      dots,
+      { type: "circle", size: few ? 36 : 12, opacity: few ? 0.65 : 0.4 },
+      { x: across(layout, "x", axis), y, color: layout.color ?? { value: "#6b7785" } },
+    ),
+    layer(
+      means,
+      { type: "rule", strokeWidth: 2.5 },
+      { x: across(layout, "from", axis), x2: { field: "to" }, y, color: layout.color ?? { value: COLOURS.ink } },
+    ),
   ];
 }
 
-const allSamples = () => range(0, DATA.samples.ids.length);
-
-function featureSpec(feature, [presenceText, ratiosText], column, width) {
+function featureSpec(feature, [presenceText, ratiosText], column, partner, width) {
   const inner = width - AXIS_ROOM;
   const present = readPresence(presenceText, DATA.samples.ids.length);
   const logs = readLogRatios(ratiosText, present);
-  const layout = arrange(column, allSamples(), inner);
-  const y = ratioChannel("log", span(logs.filter((log) => log !== null)), 290, ["Abundance where present", "(1 = its average)"]);
-  const bars = layout.groups.filter((group) => group.samples.length).map(({ x, from, to, name, samples }) => {
-    const seen = samples.filter((sample) => present[sample]).length;
-    const label = `${seen}/${samples.length}`;
-    return { x, from, to, share: seen / samples.length, label, tip: [name, `Present in ${seen} of ${counted(samples.length, "sample")}`] };
-  });
+  const layout = partner ? divide(arrange(column, inner), partner, inner) : arrange(column, inner);
+  const y = ratioChannel("log", span(logs.filter((log) => log !== null)), 290, [
+    "Abundance where present",
+    "(1 = its average)",
+  ]);
+  const bars = layout.groups
+    .filter((group) => group.samples.length)
+    .map(({ x, from, to, name, kind, samples }) => {
+      const seen = samples.filter((sample) => present[sample]).length;
+      const label = `${seen}/${samples.length}`;
+      const tip = [name, `Present in ${seen} of ${counted(samples.length, "sample")}`];
+      return { x, from, to, kind, share: seen / samples.length, label, tip };
+    });
   const pixels = inner / (layout.scale.domain[1] - layout.scale.domain[0]);
   const roomy = bars.every((bar, i) => !i || (bar.x - bars[i - 1].x) * pixels > textWidth(bar.label, 11) + 3);
   const axis = { title: fit(column.name, inner) };
   const share = {
-    field: "share", type: "quantitative", scale: { domain: [0, 1] }, axis: { title: "Present", format: "%", values: [0, 0.5, 1] },
+    field: "share",
+    type: "quantitative",
+    scale: { domain: [0, 1] },
+    axis: { title: "Present", format: "%", values: [0, 0.5, 1] },
   };
   return {
     description: `Samples of ${fullName(feature)} by ${column.name}`,
     nMarks: logs.length,
-    title: heading(fitName(feature, width * 0.76), `Measured against ${DATA.anchor}; lines are geometric means.`, width),
+    title: heading(
+      fitName(feature, width * 0.76),
+      `Measured against ${DATA.anchor}; lines are geometric means.`,
+      width,
+    ),
     spacing: 10,
     vconcat: [
       {
         width: inner,
         height: 165,
-        layer: dotLayers(column, layout, logs, y, { title: null, labels: false }, (ratio) => `${brief(ratio, 2)} times its average`),
+        layer: dotLayers(
+          column,
+          layout,
+          logs,
+          y,
+          { title: null, labels: false },
+          (ratio) => `${brief(ratio, 2)} times its average`,
+        ),
       },
       {
         width: inner,
         height: 52,
         layer: [
-          layer(bars, { type: "rect", color: COLOURS.grey }, { x: across(layout, "from", axis), x2: { field: "to" }, y: share, y2: { datum: 0 } }),
-          layer(roomy ? bars : [], { type: "text", fontSize: 11, baseline: "bottom", dy: -2 },
-            { x: across(layout, "x", axis), y: share, text: { field: "label" } }),
+          layer(
+            bars,
+            { type: "rect", fill: "white", stroke: COLOURS.grey, strokeWidth: 0.6 },
+            { x: across(layout, "from", axis), x2: { field: "to" } },
+          ),
+          layer(
+            bars,
+            { type: "rect" },
+            {
+              x: across(layout, "from", axis),
+              x2: { field: "to" },
+              y: share,
+              y2: { datum: 0 },
+              color: layout.color ?? { value: COLOURS.grey },
+            },
+          ),
+          layer(
+            roomy ? bars : [],
+            { type: "text", fontSize: 11, baseline: "bottom", dy: -2 },
+            { x: across(layout, "x", axis), y: { value: 0 }, text: { field: "label" } },
+          ),
         ],
       },
     ],
@@ -124,7 +215,7 @@ function depthSpec(column, width) {
   if (DATA.matched) stages.push(["After matching", reads.map((n, sample) => Math.log(n * kept[sample]))]);
   const stacked = width < 480;
   const inner = stacked ? width - AXIS_ROOM - 8 : (width - AXIS_ROOM - 12 * stages.length) / stages.length;
-  const layout = arrange(column, allSamples(), inner);
+  const layout = arrange(column, inner);
   const domain = span(stages.flatMap(([, logs]) => logs));
   return {
     description: `Depth by ${column.name}`,

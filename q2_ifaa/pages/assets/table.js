@@ -36,11 +36,17 @@ class SortedTable {
   }
 
   draw(rows) {
-    const lines = rows.map((row) => element("tr", "", ...this.columns.map((column) => {
-      const cell = element("td", column.kind, ...[column.cell(row)].flat());
-      cell.dataset.label = column.title;
-      return cell;
-    })));
+    const lines = rows.map((row) =>
+      element(
+        "tr",
+        "",
+        ...this.columns.map((column) => {
+          const cell = element("td", column.kind, ...[column.cell(row)].flat());
+          cell.dataset.label = column.title;
+          return cell;
+        }),
+      ),
+    );
     const nothing = element("td", "none", "Nothing matches.");
     nothing.colSpan = this.columns.length;
     this.body.replaceChildren(...(lines.length ? lines : [element("tr", "", nothing)]));
