@@ -29,8 +29,13 @@ def single_threaded() -> AbstractContextManager[Any]:
 
 def spread(work: Callable[[Item], Result], items: Sequence[Item], n_jobs: int, label: str) -> list[Result]:
     """`work` on each item, in order, on the active joblib backend (threads unless the user chose another)."""
-    tasks = (delayed(work)(item) for item in _with_progress(items, label))
+    # Dask hashes the task's function, which `work` may not allow.
+    tasks = (delayed(_apply)(work, item) for item in _with_progress(items, label))
     return Parallel(n_jobs=n_jobs, prefer="threads")(tasks)
+
+
+def _apply(work: Callable[[Item], Result], item: Item) -> Result:
+    return work(item)
 
 
 def _with_progress(items: Sequence[Item], label: str) -> Iterator[Item]:
