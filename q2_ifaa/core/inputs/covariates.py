@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 
 from ..study import Column
 from .cells import Cells, as_label
@@ -17,7 +16,7 @@ def read_covariate(whole: Cells, rows: np.ndarray, tested: bool, interacts: bool
     """The column over the metadata's `rows`, with its first level as the baseline, and notes on it."""
     used = whole.take(rows)
     notes = [] if used.numeric else check_strays(whole, used)
-    codes, distinct = pd.factorize(used.values, sort=True)
+    distinct, codes = np.unique(used.values, return_inverse=True)  # pandas' factorize would cut text at a NUL
     sizes = np.bincount(codes)
     if len(distinct) == 1:
         raise ValueError(

@@ -26,7 +26,8 @@ def counted(number: int, noun: str) -> str:
 
 def folded(name: str) -> str:
     """A name without the differences that typing slips make: letter case, padding, a final stop and Unicode form."""
-    return normalize("NFKC", name).strip().removesuffix(".").casefold()
+    visible = name if name.isprintable() else "".join(filter(str.isprintable, normalize("NFKC", name)))
+    return normalize("NFKC", visible).strip().removesuffix(".").casefold()
 
 
 def nearest(name: str, real: Iterable[str]) -> str:

@@ -129,6 +129,14 @@ def test_values_with_no_finite_number_are_refused(study, sheet, values, message)
         study()
 
 
+@pytest.mark.parametrize("invisible", ["\0", "\u200b"])
+def test_an_invisible_character_makes_a_level_that_is_pointed_out(study, sheet, invisible):
+    sheet["group"] = [f"a{invisible}", "a", "b"] * 4
+    prepared = study()
+    assert prepared.columns[0].levels == ("a", f"a{invisible}", "b")
+    assert "typography" in prepared.notes[0]
+
+
 def test_numbered_subjects_are_labels(study, sheet):
     sheet["host"] = np.repeat([1.0, 2.0, 10.0], 4)
     assert study(subject="host").subjects.tolist() == ["1"] * 4 + ["2"] * 4 + ["10"] * 4
