@@ -24,7 +24,7 @@ def parse() -> argparse.Namespace:
     add("--write-docs", action="store_true", help="put the figures into docs/benchmarks.md")
     add("--reuse", action="store_true", help="take the slow peers' times from the last run")
     add("--repeats", type=int, default=5, help="studies of each accuracy scenario (default: %(default)s)")
-    add("--slow-repeats", type=int, default=2, help="of those, for the slowest peers (default: %(default)s)")
+    add("--slow-repeats", type=int, default=1, help="of those, for the slowest peers (default: %(default)s)")
     add("--yardstick", type=Path, default=SHARED / "yardstick" / "yardstick", help="the yardstick program")
     add("--vsl3", type=Path, default=SHARED / "data" / "vsl3", help="folder of VSL#3's table.tsv and metadata.tsv")
     add("--cache", type=Path, default=ROOT / ".bench-cache", help="folder for the tables and the peers' results")

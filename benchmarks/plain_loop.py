@@ -34,7 +34,7 @@ def algorithm_1(
     maxima = [_selection_counts(logs, rng.permutation(x), w, references).max() for _ in range(n_permutations)]
     effects = [_effect(feature - logs[final_reference], x, w, n_bootstraps, rng) for feature in logs]
     result = pd.DataFrame(effects, columns=["lfc", "ci_lower", "ci_upper"])
-    return result.assign(count=observed, associated=observed >= np.quantile(maxima, 1 - fwer))
+    return result.assign(count=observed, associated=observed >= max(np.quantile(maxima, 1 - fwer), 1))
 
 
 def _selection_counts(logs: np.ndarray, x: np.ndarray, w: np.ndarray, references: Iterable[int]) -> np.ndarray:

@@ -30,9 +30,11 @@ zig <- function(counts, metadata, test, adjust) {
 }
 
 zicoseq <- function(counts, metadata, test, adjust) {
-    result <- ZicoSeq(metadata, counts, test, if (length(adjust)) adjust, feature.dat.type = "count", verbose = FALSE)
+    varying <- counts[apply(counts, 1, var) > 0, ]  # it refuses a table with a constant feature
+    result <- ZicoSeq(metadata, varying, test, if (length(adjust)) adjust, feature.dat.type = "count", verbose = FALSE)
+    rows <- match(rownames(counts), rownames(varying))
     coefficients <- result$coef.list[[1]]  # on a square-root scale, with the tested column last
-    list(lfc = sign(coefficients[nrow(coefficients), ]), q = result$p.adj.fdr)
+    list(lfc = sign(unname(coefficients[nrow(coefficients), rows])), q = unname(result$p.adj.fdr[rows]))
 }
 
 run <- function(tool, folder, patience) {

@@ -48,8 +48,9 @@ def measure(folder: str) -> dict[str, Any]:
         "seconds": seconds,
         "loop_seconds": loop_seconds,
         "features": len(ours),
-        "count_correlation": ours["count"].corr(loop["count"]),
-        "lfc_correlation": ours["lfc"].corr(loop["lfc"]),
+        "set_a": int(selection.table["associated"].sum()),
+        "loop_set_a": int(loop["associated"].sum()),
+        "lfc_difference": (ours["lfc"] - loop["lfc"]).abs().median(),
     }
 
 

@@ -19,12 +19,13 @@ CASES: list[tuple[tuple[int, int], str, int, dict[str, Any]]] = [
 
 
 def measure(options: Options) -> list[str]:
-    rows, targets = [], []
+    rows, targets, crowded = [], [], False
     for size, parameter, value, settings in CASES:
         # No limit comes from the environment here: `n_jobs` alone must hold the threads.
         while (one := _run(size, 1, **{parameter: value}, **settings))["seconds"] <= LONG:
             value = math.ceil(value * 1.5 * LONG / one["seconds"])
         two = _run(size, 2, **{parameter: value}, **settings)
+        crowded |= one["cores"] < 1 / SLACK
         case = f"{page.shape(size)}, `{parameter}` {value:,}"
         rows.append([case, page.seconds(one["seconds"]), page.seconds(two["seconds"])])
         speedup, same = one["seconds"] / two["seconds"], one["digest"] == two["digest"]
@@ -38,7 +39,8 @@ def measure(options: Options) -> list[str]:
                 f"Cores busy with one job, {steps}", f"{one['cores']:.2f}", f"at most {SLACK}", one["cores"] <= SLACK
             ),
         ]
-    return [page.table(["Run", "One job", "Two jobs"], rows), page.targets(targets)]
+    caveat = ["One job got less than a whole core, so the machine was busy and the speed-ups are too low."] * crowded
+    return [page.table(["Run", "One job", "Two jobs"], rows), page.targets(targets), *caveat]
 
 
 def _run(size: tuple[int, int], n_jobs: int, **settings: Any) -> dict[str, Any]:

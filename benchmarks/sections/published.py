@@ -21,7 +21,7 @@ def measure(options: Options) -> list[str]:
     )
     return [
         f"q2-ifaa takes {page.seconds(run['seconds'])} and the plain loop {page.seconds(run['loop_seconds'])}.\n"
-        f"Over the {run['features']} features analysed, their selection counts correlate at "
-        f"{run['count_correlation']:.3f} and their estimates at {run['lfc_correlation']:.3f}.",
+        f"Of the {run['features']} features analysed, they put {run['set_a']} and {run['loop_set_a']} in set A. "
+        f"The median difference between their estimates is {run['lfc_difference']:.3f}.",
         page.targets([target]),
     ]
