@@ -21,10 +21,10 @@ REPEATS = 3
 
 
 def main() -> None:
-    # Even abundances and deep samples, so that the prevalence cutoff spares the pages next to nothing.
+    # Even abundances, deep samples and no prevalence cutoff, so that the pages are spared nothing.
     study = simulate(1_000, 10_000, changed=0.1, absent=0.7, spread=1, depth=200_000)
     table = as_table(study.table)
-    selection, coefficients = estimate(table, study.metadata, test=["group", "diet"], adjust=["age"])
+    selection, coefficients = estimate(table, study.metadata, test=["group", "diet"], prevalence_cutoff=0)
     print(
         f"{coefficients.run['features']['n_analysed']:,} features analysed, {table.values.nnz:,} non-zero cells, "
         f"{len(coefficients.table):,} rows, {coefficients.table['significant'].sum():,} findings"

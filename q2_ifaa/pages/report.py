@@ -18,6 +18,7 @@ from .labels import Labels, label_features
 from .render import render
 from .workbook import write_workbook
 
+_DOUBTFUL = 3  # times the stated error rate
 _FIGURES = ["lfc", "ci_lower", "ci_upper", "presence_change", "p", "q"]
 
 
@@ -42,7 +43,8 @@ def write_report(
     features = _features(labels, selection, run)
     rows = _rows(coefficients)
     by_term = {name: part.set_index("feature_id").reindex(labels.ids) for name, part in rows.groupby("term")}
-    described = [_term(term, by_term[term["name"]], run) for term in run["model"]["terms"]]
+    largest_p = rows.loc[rows["significant"], "p"].max()
+    described = [_term(term, by_term[term["name"]], largest_p, run) for term in run["model"]["terms"]]
     tested = features.index.isin(rows.loc[rows["q"].notna(), "feature_id"])
     untested = rows[rows["feature_id"].isin(features.index[~tested])].drop_duplicates("feature_id")
     global_tests = coefficients.global_tests.dropna(subset=["q"])
@@ -69,7 +71,7 @@ def write_report(
             "columns": columns,
             "samples": {key: run["samples"][key] for key in ("ids", "reads", "kept")},
             "fdr": run["settings"]["fdr"],
-            "largestP": _rounded([rows.loc[rows["significant"], "p"].max()])[0],
+            "largestP": _rounded([largest_p])[0],
             "qName": "p" if run["settings"]["p_adjust_method"] == "none" else "q",
             "matched": run["settings"]["match_depth"],
             "testedPresence": run["settings"]["test_presence"],
@@ -130,7 +132,7 @@ def _rows(coefficients: Coefficients) -> pd.DataFrame:
     return rows.assign(finding=words)
 
 
-def _term(term: dict[str, Any], rows: pd.DataFrame, run: dict[str, Any]) -> dict[str, Any]:
+def _term(term: dict[str, Any], rows: pd.DataFrame, largest_p: float, run: dict[str, Any]) -> dict[str, Any]:
     """One term's words, diagnostics and results, with one entry per feature in each list of `rows`."""
     checks = next(entry for entry in run["diagnostics"]["terms"] if entry["term"] == term["name"])
     intervals = rows[["lfc", "ci_lower", "ci_upper"]].to_numpy(dtype=float)
@@ -142,6 +144,7 @@ def _term(term: dict[str, Any], rows: pd.DataFrame, run: dict[str, Any]) -> dict
         **terms.describe(term),
         "nUp": int((directions > 0).sum()),
         "nDown": int((directions < 0).sum()),
+        "caution": _caution(rows, largest_p, run),
         "margin": prose.ratio(float(np.median(margins))) if len(margins) else None,
         "depthBefore": None if before is None else terms.depth_gap(term, before),
         "depthAfter": None if after is None else terms.depth_ratio(term, after),
@@ -155,6 +158,17 @@ def _term(term: dict[str, Any], rows: pd.DataFrame, run: dict[str, Any]) -> dict
             "folds": [prose.folds(*row) if ok else None for row, ok in zip(intervals.tolist(), estimated, strict=True)],
         },
     }
+
+
+def _caution(rows: pd.DataFrame, largest_p: float, run: dict[str, Any]) -> str:
+    """A term with no real change still gets findings if p values are not adjusted, or another term has many."""
+    by_chance, found = largest_p * rows["p"].count(), rows["significant"].sum()
+    if not found or by_chance < _DOUBTFUL * run["settings"]["fdr"] * found:
+        return ""
+    unadjusted = run["settings"]["p_adjust_method"] == "none"
+    reason = "p values were not corrected" if unadjusted else "the error rate holds over all comparisons, not in each"
+    expected = f"{by_chance:,.0f}" if by_chance >= 1 else f"{by_chance:.1g}"
+    return f"Take care: chance alone would give about {expected} here, since {reason}."
 
 
 def _strongest(rows: pd.DataFrame, labels: Labels, run: dict[str, Any]) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@ import io
 import re
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 from PIL import Image
 
@@ -104,7 +105,7 @@ def test_pointer_and_keyboard_show_the_sample_and_the_full_lineage(page, trial):
 def test_the_default_minimum_keeps_all_of_set_a_and_says_so(read, trial):
     page = read(trial.heatmap())
     assert set(trial.selection.table.query("associated").index) <= set(rows_of(page))
-    assert "was chosen to keep the map readable" in page.text("main")
+    assert "was chosen for this result" in page.text("main")
 
 
 def test_a_minimum_that_nothing_reaches_is_explained(read, trial):
@@ -113,12 +114,14 @@ def test_a_minimum_that_nothing_reaches_is_explained(read, trial):
 
 
 def test_a_run_that_selects_nothing_still_shows_presence(read, analyse):
-    study = simulate(n_samples=8, n_features=30, changed=0, absent=0, spread=1)
-    empty = analyse(study.table, study.metadata, test=["group"])
+    half = simulate(n_samples=10, n_features=30, absent=0, spread=1).table
+    twins = pd.concat([half, half.rename(index=str.lower)])
+    empty = analyse(twins, pd.DataFrame({"group": ["a"] * 10 + ["b"] * 10}, twins.index), test=["group"])
     assert empty.selection.table["count"].max() == 0
     page = read(empty.heatmap())
     assert "was selected even once" in page.text("#answer")
     assert [row["signed"] for row in rows_of(page).values()] == [0] * 30
+    assert read(empty.report()).text("#answer").startswith("No feature")
 
 
 def test_a_long_map_is_paged_with_the_highest_counts_first(read, analyse):

@@ -111,6 +111,7 @@ def test_switching_term_changes_every_part(page):
     assert "(baseline)" in page.texts("#samples")[0]
     page.click(f".tallies >> text={GROUP}")
     assert "The baseline is control." in page.text("#term-answer")
+    assert "Take care" not in page.text("#term-answer")
 
 
 @pytest.mark.parametrize("selector", ["#forest .names_marks text", "#volcano .dots_marks path"])
@@ -262,6 +263,35 @@ def test_many_findings_are_paged_and_stepped_through(read, analyse):
     page.click("#steps >> text=Next")
     assert page.text("#forest-pages span").startswith("31 to")
     assert page.texts(names)[0] == page.text("#feature h3")
+
+
+def test_findings_that_chance_could_give_carry_a_caution(read, analyse):
+    study = simulate(n_features=200, changed=0, spread=1)
+    loose = analyse(study.table, study.metadata, test=["group"], p_adjust_method="none")
+    page = read(loose.report())
+    assert "with no correction for multiple tests" in page.text(".lead")
+    expected = float(re.search(r"chance alone would give about (\d+)", page.text(".tallies"))[1])
+    assert expected == pytest.approx(0.05 * 200, abs=4)
+
+
+def test_thousands_of_features_are_drawn_on_a_canvas_that_can_be_used(read, analyse):
+    study = simulate(n_samples=20, n_features=2600, changed=0.01, absent=0, spread=0.5, depth=500_000)
+    large = analyse(study.table, study.metadata, test=["group"], n_permutations=19)
+    page = read(large.report())
+    surest = page.text("#feature h3")
+    page.click("#steps button[aria-disabled=false]")
+    assert page.text("#feature h3") != surest
+    row = large.coefficients.table.set_index("feature_id").loc[surest]
+    x, y = page.evaluate(
+        """([lfc, sure]) => {
+            const { view } = figures.volcano;
+            return [view.origin()[0] + view.scale("x")(lfc) + 4, view.origin()[1] + view.scale("y")(sure) + 4];
+        }""",
+        [row.lfc, -math.log10(row.p)],
+    )
+    page.click("#volcano canvas", position={"x": x, "y": y})
+    assert page.text("#feature h3") == surest
+    assert page.download("#volcano [data-format=svg]").count(b"<path") > 2600
 
 
 def test_the_watch_on_the_console_notices_an_error(page):

@@ -44,8 +44,8 @@ function bars(values, x, y, color) {
 const countAxis = (title) => ({ axis: { title, tickCount: 4, tickMinStep: 1, format: ",d" } });
 
 function spreadSpec(term, rows, width) {
-  const usual = medianMargin(rows.filter((row) => row.folds));
-  const estimated = rows.filter((row) => row.folds && margin(row) <= usual);
+  const estimated = withoutVague(rows);
+  const nVague = rows.filter((row) => row.folds).length - estimated.length;
   if (!estimated.length) return null;
   const inner = width - AXIS_ROOM;
   const [low, high] = span([0, ...estimated.map((row) => row.lfc)]);
@@ -60,7 +60,13 @@ function spreadSpec(term, rows, width) {
   if (items.every(([, kind]) => kind)) color.legend = null;
   return {
     description: `Spread of effects, ${term.title}`,
-    title: { text: wrap(term.title, inner, 13), fontSize: 12, frame: "group", offset: 6 },
+    title: {
+      text: wrap(term.title, inner, 13),
+      ...(nVague && { subtitle: `Not drawn: ${counted(nVague, "vague estimate")}` }),
+      fontSize: 12,
+      frame: "group",
+      offset: 6,
+    },
     width: inner,
     height: 180,
     layer: [
@@ -72,7 +78,7 @@ function spreadSpec(term, rows, width) {
           entries.map(([label]) => label),
         ),
         x,
-        countAxis("Best-measured features"),
+        countAxis("Features"),
         color,
       ),
       layer([{ from: 0 }], { type: "rule", color: COLOURS.soft, strokeDash: [4, 3] }, { x }),

@@ -13,6 +13,7 @@ function element(tag, className, ...children) {
 
 const range = (start, stop, step = 1) =>
   Array.from({ length: Math.ceil((stop - start) / step) }, (_, i) => start + i * step);
+const positionOfLargest = (numbers) => numbers.indexOf(Math.max(...numbers));
 const whole = (n) => Math.round(n).toLocaleString("en-US");
 const counted = (n, noun) => `${whole(n)} ${noun}${n === 1 ? "" : "s"}`;
 const brief = (x, digits = 3) => String(Number(x.toPrecision(digits)));

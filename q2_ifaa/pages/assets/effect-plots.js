@@ -181,12 +181,7 @@ function forestSpec(term, rows, scaleRows, subtitle, chosen, width) {
 function volcanoSpec(term, rows, chosen, width) {
   const shown = rows.filter((row) => row.folds && row.p !== null).reverse(); // the surest on top
   if (!shown.length) return null;
-  // A few wild guesses would squeeze all else into a line, so those beyond the others sit at the edge.
-  const usual = medianMargin(shown);
-  const [low, high] = span([
-    0,
-    ...shown.filter((row) => row.direction || margin(row) <= 3 * usual).map((row) => row.lfc),
-  ]);
+  const [low, high] = span([0, ...withoutVague(shown).map((row) => row.lfc)]);
   const height = (p) => -Math.log10(Math.max(p, 1e-300));
   const values = shown.map((row) => ({
     feature: row.feature.position,

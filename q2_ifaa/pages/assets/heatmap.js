@@ -93,5 +93,6 @@ $("order").onchange = () => {
   state.followTerm = false;
   draw();
 };
+$("term").value = positionOfLargest(DATA.terms.map((term) => term.signed.reduce((sum, n) => sum + Math.abs(n), 0)));
 $("order").value = DATA.sortBy ?? 0;
 draw();

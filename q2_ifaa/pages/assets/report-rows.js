@@ -39,7 +39,13 @@ const rowsOf = (term) => FEATURES.map((_, i) => rowOf(term, i)).sort((a, b) => (
 
 const restsOnAbundance = (row) => row.direction && row.evidence !== "presence";
 const margin = (row) => (row.upper - row.lower) / 2;
-const medianMargin = (rows) => rows.map(margin).sort((a, b) => a - b)[rows.length >> 1];
+
+// The rows with an estimate, less those so vague that they would squeeze all others into a corner of a plot.
+function withoutVague(rows) {
+  const estimated = rows.filter((row) => row.folds);
+  const usual = estimated.map(margin).sort((a, b) => a - b)[estimated.length >> 1];
+  return estimated.filter((row) => restsOnAbundance(row) || margin(row) <= 3 * usual);
+}
 
 // Two digits, or as many as it takes to stay on its side of the cut-off.
 function qText(q) {

@@ -74,6 +74,7 @@ function describeTerm(term, findings, tested) {
     findings.length
       ? `${counted(findings.length, "finding")}: ${whole(term.nUp)} ${term.up} and ${whole(term.nDown)} ${term.down}.`
       : `No findings among ${counted(tested.length, "feature")} tested.`,
+    term.caution,
     term.meaning,
     !findings.length &&
       term.margin &&
@@ -101,8 +102,7 @@ function describeTerm(term, findings, tested) {
   );
   say(
     "spread-answer",
-    term.agreement &&
-      `Of the half of features that are measured best, ${term.agreement} show no change: their interval holds 1.`,
+    term.agreement && `${term.agreement} of the estimated features show no change: their 95% interval holds 1.`,
     term.blindError && `Without ${DATA.anchor}, every fold change would have been off ${term.blindError}-fold.`,
   );
   $("forest-card").hidden = !tested.length;
@@ -191,9 +191,4 @@ $("copy").onclick = () => {
 
 if ($("global")) setUpGlobalTests();
 if (DATA.selection) new Figure("counts").draw(countsSpec);
-chooseTerm(
-  Math.max(
-    0,
-    DATA.terms.findIndex((term) => term.nUp || term.nDown),
-  ),
-);
+chooseTerm(positionOfLargest(DATA.terms.map((term) => term.nUp + term.nDown)));
