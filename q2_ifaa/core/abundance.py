@@ -52,7 +52,11 @@ class AbundanceFit:
     def skewness(self) -> np.ndarray:
         """Features: of the residuals, drawn towards that of logs cut off at the detection limit (2 at most)."""
         df = self.regression.df
-        own = row_dots(self._squares, self.residuals) / np.maximum(self._squares.sum(axis=1), 1e-12) / np.sqrt(self.variance)
+        own = (
+            row_dots(self._squares, self.residuals)
+            / np.maximum(self._squares.sum(axis=1), 1e-12)
+            / np.sqrt(self.variance)
+        )
         return (df * own + 20 * 2 * (1 - self.response)) / (df + 20)
 
     @cached_property

@@ -11,7 +11,7 @@ from .counts import Reads, as_given, recover_reads
 from .design import Design, build_design
 from .effects import Effects, estimate_effects
 from .matching import Depths, commonest, match_depth, thin_to_match
-from .offsets import align
+from .offsets import Aligner
 from .references import Anchor
 from .settings import Settings
 from .study import Study
@@ -64,7 +64,9 @@ def set_up(study: Study, settings: Settings) -> Analysis:
     bootstrap = settings.inference == "bootstrap" or (settings.inference == "auto" and design.wide)
     check_capacity(reads, len(common), design, settings, bootstrap)
     known = np.searchsorted(analysed, study.known_references) if anchored else None
-    return Analysis(study, settings, design, reads, analysed, n_present, library, known, bootstrap, (*study.notes, *notes))
+    return Analysis(
+        study, settings, design, reads, analysed, n_present, library, known, bootstrap, (*study.notes, *notes)
+    )
 
 
 def match(analysis: Analysis) -> tuple[Analysis, Matching]:
@@ -92,7 +94,7 @@ def _match(analysis: Analysis) -> Matching:
     if known is None and analysis.design.wide:  # a bloom hides from library size the columns that move depth
         depths = Depths(offset, np.zeros(len(offset)), wanted)
         no_columns = subset(analysis.design, np.arange(len(analysis.design.tested)) == 0)
-        offset = offset + align(depths.cells(reads, panel), depths.after, no_columns, library).shift
+        offset = offset + Aligner(depths.cells(reads, panel), depths.after, no_columns, library).shift
     columns = narrowed(analysis.design, offset)
     design = subset(analysis.design, columns)
     if load is not None:

@@ -44,16 +44,16 @@ def join(effects: Effects) -> Joint:
     share = _presence_share(z_shift, z_p, np.nonzero(both)[0])
     p_shift, p_presence = two_sided(z_shift) / (1 - share), two_sided(z_p) / share
     best = np.maximum(np.minimum(p_shift, p_presence), 1e-300)
-    limits = (-special.ndtri(np.minimum(best * part, 1 - 1e-9) / 2) for part in (1 - share, share))
-    p[both] = np.clip(either_exceeds(*limits, overlap), best * np.maximum(share, 1 - share), best).clip(max=1)
+    h, k = (-special.ndtri(np.minimum(best * part, 1 - 1e-9) / 2) for part in (1 - share, share))
+    p[both] = np.clip(either_exceeds(h, k, overlap), best * np.maximum(share, 1 - share), best).clip(max=1)
     sign[both] = np.sign(np.where(p_shift <= p_presence, z_shift, z_p))
     return Joint(p, sign)
 
 
 def _presence_share(z_shift: np.ndarray, z_presence: np.ndarray, feature: np.ndarray) -> np.ndarray:
     """How much of the clear evidence is for gain or loss. A feature has no say in its own share."""
-    clear = -2 * special.ndtri(0.025 / len(z_shift)) ** 2 / -2
-    lead = np.clip((z_presence**2 - z_shift**2) / 2, -3, 3) * (np.maximum(z_shift**2, z_presence**2) > 0.8 * clear)
+    clear = 0.8 * special.ndtri(0.025 / len(z_shift)) ** 2
+    lead = np.clip((z_presence**2 - z_shift**2) / 2, -3, 3) * (np.maximum(z_shift**2, z_presence**2) > clear)
     others = lead.sum() - np.bincount(feature, lead)[feature]
     return np.clip(special.expit(others - 4), *PRESENCE_SHARE)
 
@@ -62,7 +62,8 @@ def either_exceeds(h: np.ndarray, k: np.ndarray, correlation: np.ndarray) -> np.
     """P(|X| > h or |Y| > k) for standard normals, by Owen's T, which keeps its precision far into the tail."""
     r = np.minimum(correlation, 1 - 1e-9)
     root = np.sqrt(1 - r * r)
-    return 2 * sum(special.owens_t(x, (y + side * r * x) / (x * root)) for x, y in ((h, k), (k, h)) for side in (-1, 1))
+    slopes = [(x, (y + side * r * x) / (x * root)) for x, y in ((h, k), (k, h)) for side in (-1, 1)]
+    return 2 * np.sum([special.owens_t(x, slope) for x, slope in slopes], axis=0)
 
 
 def simes(p: np.ndarray) -> np.ndarray:

@@ -32,7 +32,8 @@ class Term:
 
     @property
     def name(self) -> str:
-        return ":".join(f"{c.name}::{c.levels[int(e)]}" if c.levels else c.name for c, e in zip(self.columns, self.end))
+        sides = zip(self.columns, self.end, strict=True)
+        return ":".join(f"{c.name}::{c.levels[int(end)]}" if c.levels else c.name for c, end in sides)
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,9 @@ def build_design(study: Study, standardize: bool) -> Design:
     tested = [block for block in blocks if len(block) == 2 or block[0].tested]
     terms = tuple(term for block in tested for term in _terms(block, standardize))
 
-    steps = {column.name: _steps_between_levels(column, study.table.values) for column in study.columns if column.levels}
+    steps = {
+        column.name: _steps_between_levels(column, study.table.values) for column in study.columns if column.levels
+    }
 
     def stepwise(column: Column, values: np.ndarray) -> np.ndarray:
         return steps[column.name][values.astype(int)] if column.levels else _standardised(column, values)
@@ -145,7 +148,9 @@ def _against_rest(column: Column, values: np.ndarray) -> np.ndarray:
     if not column.levels:
         return _standardised(column, values)
     n = len(column.levels)
-    indicators = np.eye(n)[values.astype(int)] - np.bincount(column.values.astype(int), minlength=n) / len(column.values)
+    indicators = np.eye(n)[values.astype(int)] - np.bincount(column.values.astype(int), minlength=n) / len(
+        column.values
+    )
     return indicators[:, 1:] if n == 2 else indicators
 
 
@@ -171,7 +176,7 @@ class _Coded:
     def contrast(self, term: Term, held_at: Callable[[Column], np.ndarray]) -> np.ndarray:
         steps = {
             column.name: np.diff(self._coding(column, np.array([start, end])), axis=0)[0]
-            for column, start, end in zip(term.columns, term.start, term.end)
+            for column, start, end in zip(term.columns, term.start, term.end, strict=True)
         }
         contrast = np.zeros(len(self.sources))
         for block, span in self._spans[term.columns[0].name]:

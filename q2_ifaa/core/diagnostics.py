@@ -31,7 +31,7 @@ def diagnose(analysis: Analysis, matching: Matching, anchor: Anchor, effects: Ef
             "blind_error": None if analysis.known is None else _blind_error(lfc, se),
         }
         for term, (gap, left), lfc, se, margin in zip(
-            design.terms, design.contrasts @ slopes, effects.lfc.T, effects.se.T, effects.margin.T
+            design.terms, design.contrasts @ slopes, effects.lfc.T, effects.se.T, effects.margin.T, strict=True
         )
     ]
     # The fold difference in depth between the two ends of the tested columns.
@@ -80,13 +80,17 @@ def _sample_warnings(analysis: Analysis) -> Iterator[tuple[str, str]]:
             for value in values:
                 size = len(np.unique(codes[column.values == value]))
                 if size < FEWEST_PER_GROUP:
-                    small.append(f"{column.name} = {column.levels[int(value)] if column.levels else f'{value:g}'} has {size}")
+                    label = column.levels[int(value)] if column.levels else f"{value:g}"
+                    small.append(f"{column.name} = {label} has {size}")
     if not small and (codes.max() + 1 < FEWEST_SPARE or (n - p < FEWEST_SPARE and not design.wide)):
         small.append(f"there are {codes.max() + 1} for a model of {p} coefficients")
     if small:
-        yield "few_samples", (
-            f"There are too few {unit} for firm results ({'; '.join(small[:5])}). Only very large changes can be "
-            "found, and intervals and p values lean on assumptions that so little data cannot check."
+        yield (
+            "few_samples",
+            (
+                f"There are too few {unit} for firm results ({'; '.join(small[:5])}). Only very large changes can be "
+                "found, and intervals and p values lean on assumptions that so little data cannot check."
+            ),
         )
 
 
@@ -100,55 +104,75 @@ def _anchor_warnings(
         moved = (np.abs(lfc) > np.maximum(2 * margin, 0.3)).any(axis=1)
         if moved.any():
             names = [analysis.study.table.feature_ids[row] for row in analysis.analysed[anchor.rows[moved]]]
-            yield "references_disagree", (
-                f"The reference features do not move together: {_listed(names)} changed against the others. At least "
-                "one of them is not stable, which shifts every estimate. Remove it from the reference features."
+            yield (
+                "references_disagree",
+                (
+                    f"The reference features do not move together: {_listed(names)} changed against the others. At "
+                    "least one of them is not stable, which shifts every estimate. Remove it from the reference "
+                    "features."
+                ),
             )
         return
     cure = "A measured load or a spike-in would settle it."
-    split = [term["term"] for term, z in zip(terms, (effects.lfc / effects.se).T) if _lacks_majority(z)]
+    split = [term["term"] for term, z in zip(terms, (effects.lfc / effects.se).T, strict=True) if _lacks_majority(z)]
     if split:
-        yield "no_majority", (
-            f"There is no clear unchanged majority for {_listed(split)}: too many features differ from "
-            "the references. Features can still be compared with each other, but whether one rose or fell "
-            f"in absolute terms is in doubt. {cure}"
+        yield (
+            "no_majority",
+            (
+                f"There is no clear unchanged majority for {_listed(split)}: too many features differ from "
+                "the references. Features can still be compared with each other, but whether one rose or fell "
+                f"in absolute terms is in doubt. {cure}"
+            ),
         )
     assert anchor.alignment is not None
     if anchor.alignment.by_library:
-        sources = [design.sources[j] for j in anchor.alignment.by_library]
-        yield "few_shared_features", (
-            f"Some groups of {_listed(sorted({c.name for source in sources for c in source}))} share almost no features, "
-            "so nothing can serve as a reference between them. Their depths were matched by library size, and the "
-            f"changes between them are in relative abundance, not absolute. {cure}"
+        names = sorted({column.name for j in anchor.alignment.by_library for column in design.sources[j]})
+        yield (
+            "few_shared_features",
+            (
+                f"Some groups of {_listed(names)} share almost no features, "
+                "so nothing can serve as a reference between them. Their depths were matched by library size, and the "
+                f"changes between them are in relative abundance, not absolute. {cure}"
+            ),
         )
     usable = np.isfinite(effects.lfc if analysis.settings.final_references else lfc).sum(axis=0)
     if usable.min() < FEWEST_REFERENCES:
-        thin = [term["term"] for term, count in zip(terms, usable) if count < FEWEST_REFERENCES]
-        yield "few_references", (
-            f"Too few usable references for {_listed(thin)}: as few as {usable.min()} features are both unchanged and "
-            f"seen across the comparison. All fold changes rest on them and may be shifted together. {cure}"
+        thin = [term["term"] for term, count in zip(terms, usable, strict=True) if count < FEWEST_REFERENCES]
+        yield (
+            "few_references",
+            (
+                f"Too few usable references for {_listed(thin)}: as few as {usable.min()} features are both unchanged "
+                f"and seen across the comparison. All fold changes rest on them and may be shifted together. {cure}"
+            ),
         )
 
 
 def _depth_warnings(analysis: Analysis, ratio: float) -> Iterator[tuple[str, str]]:
-    gap = f"Sequencing depth differs about {ratio:.2g}-fold along the tested columns" if ratio < 99 else (
-        f"Sequencing depth differs about {ratio:,.0f}-fold along the tested columns"
-    )
+    gap = f"Sequencing depth differs about {ratio:,.{0 if ratio > 10 else 1}f}-fold along the tested columns"
     has_zeros = analysis.reads.values.nnz < np.prod(analysis.reads.values.shape)
     if not analysis.settings.match_depth and ratio > 2:
-        yield "depth_not_matched", (
-            f"{gap} and depth matching is off, so rare features can seem to change when they did not. Turn "
-            "`match_depth` on."
+        yield (
+            "depth_not_matched",
+            (
+                f"{gap} and depth matching is off, so rare features can seem to change when they did not. Turn "
+                "`match_depth` on."
+            ),
         )
     elif analysis.reads.kind == "continuous" and ratio > 2 and has_zeros:
-        yield "depth_approximate", (
-            f"{gap}, and the table's values could not be traced back to counts, so depth was matched only roughly and "
-            "rare features can seem to change when they did not. Use the raw counts if you have them."
+        yield (
+            "depth_approximate",
+            (
+                f"{gap}, and the table's values could not be traced back to counts, so depth was matched only roughly "
+                "and rare features can seem to change when they did not. Use the raw counts if you have them."
+            ),
         )
     elif ratio > 30:
-        yield "depth_gap_large", (
-            f"{gap}. Matching it cost the deeper samples most of their reads, so only abundant features can be judged. "
-            "Check whether the shallow samples failed, or hold very little DNA."
+        yield (
+            "depth_gap_large",
+            (
+                f"{gap}. Matching it cost the deeper samples most of their reads, so only abundant features can be "
+                "judged. Check whether the shallow samples failed, or hold very little DNA."
+            ),
         )
 
 

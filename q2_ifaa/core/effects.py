@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from .abundance import AbundanceFit, fit_abundance
+from .abundance import fit_abundance
+from .contrasts import AbundanceEffect, estimate_contrast, normal_deviate, span
 from .counts import Reads
 from .design import Design
 from .linalg import row_dots
 from .parallel import blocks, spread
 from .partial_ridge import PartialRidge
-from .presence import PresenceFit, most_from_zeros, presence_outcome
+from .presence import PresenceFit, presence_outcome
 from .references import Anchor
 from .regression import LeastSquares
 from .settings import Settings
 from .testability import within_subjects
 from .thinning import Cells, expect, unthinned
-
-FEWEST_DF = 0.9
-LARGE_EFFECT = 2.5  # twelve-fold: undoing attenuation is held back where it would magnify the error towards this
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class Effects:
     @cached_property
     def margin(self) -> np.ndarray:
         """Half the width of the 95% interval."""
-        return special.stdtrit(np.maximum(self.df, FEWEST_DF), 0.975) * self.se
+        return special.stdtrit(self.df, 0.975) * self.se
 
     def split(self, n: int) -> tuple[Effects, Effects]:
         """The first `n` contrasts, and the rest."""
@@ -74,7 +73,7 @@ def estimate_effects(
         anchor, design, contrasts, within_subjects(design, contrasts), trend_variances, signs, settings.test_presence
     )
     size = n + p * p // 4 + (p * (n + settings.n_bootstraps) // 4 if bootstrap else 0)
-    parts = [rows[span] for span in blocks(len(rows), size, max(100_000, 16 * n))]
+    parts = [rows[part] for part in blocks(len(rows), size, max(60_000, 16 * n))]
     work = [_Block(replace(reads, values=reads.values[part]), weights[part], own_shares[part]) for part in parts]
     results = spread(estimator, work, settings.n_jobs, "Phase 2")
     return Effects(*np.concatenate(results, axis=1))
@@ -85,18 +84,6 @@ class _Block:
     reads: Reads
     weights: np.ndarray  # features: the weight of each in the offsets; 0 unless it is a reference
     own_shares: np.ndarray  # features: its share in their trend
-
-
-@dataclass(frozen=True)
-class _Abundance:
-    """One contrast of one block."""
-
-    lfc: np.ndarray
-    variance: np.ndarray
-    df: np.ndarray
-    scores: np.ndarray
-    skewness: np.ndarray  # of the estimate
-    restraint: np.ndarray  # the share of the correction for attenuation that the data can bear
 
 
 @dataclass(frozen=True)
@@ -117,36 +104,19 @@ class _Estimator:
         out = np.full((len(fields(Effects)), len(rows), len(self.contrasts)), np.nan)
         for within in np.unique(self.within):
             which = np.flatnonzero(self.within == within)
-            tested = reported = self._abundance(block, cells, depths.after, within, which)
-            if reads.kind == "rounded" and depths.matched:
-                reported = self._unrounded(block, within, which)
+            tested = self._abundance(block, cells, depths.after, within)
+            rounded = reads.kind == "rounded" and depths.matched
+            reported = self._unrounded(block, within) if rounded else [None] * len(which)
+            presence = None
             if self.presence:
-                thinned = cells if depths.matched else expect(reads, rows, depths.log_keep)
-                outcome = presence_outcome(thinned, depths.after)
-                everywhere = np.ones((1, len(depths.offset)))
-                presence = PresenceFit(thinned, outcome, self._regression(everywhere, within, outcome, self.design.wide))
-                slope = thinned.presence_slope
-                most = most_from_zeros(thinned.seen.mean(axis=1))
-            for j, test, report in zip(which, tested, reported):
-                shared = self.trend_variances[j]
-                t = test.lfc / np.sqrt(test.variance + shared)
-                se = np.sqrt(report.variance + shared) * report.restraint
-                out[:4, :, j] = report.lfc * report.restraint, se, report.df, normal_deviate(t, test.df, test.skewness)
-                if not self.presence:
-                    continue
-                seen = presence.test(self.contrasts[j])
-                # The error under no effect: the estimated one is small by luck just where t is large by luck.
-                null_variance = (test.variance * test.df + test.lfc**2) / (test.df + 1)
-                own_a, own_p = test.variance / (test.variance + shared), 1 / (1 + slope**2 * shared / seen.variance)
-                lengths = np.sqrt(row_dots(test.scores, test.scores) * row_dots(seen.scores, seen.scores))
-                correlation = np.maximum(row_dots(test.scores, seen.scores), 0) / np.maximum(lengths, 1e-300)
-                out[4:, :, j] = (
-                    seen.change,
-                    np.where(np.isfinite(seen.variance), seen.z * np.sqrt(own_p), np.nan),
-                    1 / np.sqrt(null_variance + shared),
-                    np.fmin(slope * np.sqrt(own_p / seen.variance), most / np.sqrt(null_variance + shared)),
-                    correlation * np.sqrt(own_a * own_p) + np.sqrt((1 - own_a) * (1 - own_p)),
-                )
+                presence = self._presence(cells if depths.matched else expect(reads, rows, depths.log_keep), within)
+            for j, test, better in zip(which, tested, reported, strict=True):
+                shared, effect = self.trend_variances[j], better or test
+                z = normal_deviate(test.lfc / np.sqrt(test.variance + shared), test.df, test.skewness)
+                se = np.sqrt(effect.variance + shared)
+                out[:4, :, j] = effect.lfc * effect.restraint, se * effect.restraint, effect.df, z
+                if presence is not None:
+                    out[4:, :, j] = _beside_abundance(presence, self.contrasts[j], test, shared)
         return out
 
     def _regression(self, seen: np.ndarray, within: bool, y: np.ndarray, penalised: bool) -> LeastSquares:
@@ -154,67 +124,51 @@ class _Estimator:
             return PartialRidge(seen, self.design.matrix, self.design.subjects, within, y)
         return LeastSquares(seen, self.design.matrix, self.design.subjects, within)
 
-    def _abundance(
-        self, block: _Block, cells: Cells, offset: np.ndarray, within: bool, which: np.ndarray
-    ) -> list[_Abundance]:
+    def _abundance(self, block: _Block, cells: Cells, offset: np.ndarray, within: bool) -> Iterator[AbundanceEffect]:
         if (self.anchor.coverage < 1).any():
             cells = cells.weighted(self.anchor.coverage)
-        regression = self._regression(cells.seen, within, cells.log - offset, True)
-        fit = self._without_itself(block, fit_abundance(cells, offset, regression))
-        resampled = regression.bootstrap(fit.y, self.signs) if isinstance(regression, PartialRidge) else None
-        results = []
-        for contrast in self.contrasts[which]:
-            pull = regression.pull(contrast)
-            influence = cells.seen * pull
-            errors = regression.errors(influence, fit.residuals)
-            variance = np.maximum(fit.variance * row_dots(pull**2, fit.noise), errors.variance)
-            if resampled is not None:
-                used = contrast != 0
-                variance = np.maximum(variance, (resampled[:, :, used] @ contrast[used]).var(axis=1))
-            variance /= fit.response**2
-            lfc = row_dots(influence, fit.y) / fit.response / np.maximum(1 - block.own_shares, 1e-9)
-            known = regression.estimable(contrast) & (np.minimum(errors.df, regression.df) > FEWEST_DF)
-            known &= (block.own_shares < 1 - 1e-6) & (fit.variance > 1e-14)
-            lfc, variance = np.where(known, lfc, np.nan), np.where(known, variance, np.nan)
-            skewness = np.zeros(len(lfc))
-            if cells.limited and self.design.subjects is None:
-                squares = influence * pull
-                skewness = fit.skewness * row_dots(squares, pull) / np.maximum(squares.sum(axis=1), 1e-100) ** 1.5
-            restraint = np.maximum(1 / (1 + variance / (LARGE_EFFECT * _span(contrast)) ** 2), fit.response)
-            results.append(_Abundance(lfc, variance, errors.df, errors.scores, skewness, restraint))
-        return results
+        regression = self._regression(cells.seen, within, cells.log - offset, penalised=True)
+        fit = fit_abundance(cells, offset, regression)
+        if self.anchor.alignment is not None and block.weights.any():
+            # A reference pulled each offset towards itself, which shrank its residuals by its share.
+            shares = block.weights[:, None] * cells.seen / np.maximum(self.anchor.alignment.totals, 1e-12)
+            fit = replace(fit, residuals=fit.residuals / np.maximum(1 - shares, 0.05))
+        resampled = None
+        if self.signs is not None and isinstance(regression, PartialRidge):
+            resampled = regression.bootstrap(fit.y, self.signs)
+        for contrast in self.contrasts[self.within == within]:
+            yield estimate_contrast(fit, contrast, block.own_shares, resampled)
 
-    def _without_itself(self, block: _Block, fit: AbundanceFit) -> AbundanceFit:
-        """A reference pulled each offset towards itself, which shrank its residuals by its share."""
-        if self.anchor.alignment is None or not block.weights.any():
-            return fit
-        shares = block.weights[:, None] * fit.cells.seen / np.maximum(self.anchor.alignment.totals, 1e-12)
-        return replace(fit, residuals=fit.residuals / np.maximum(1 - shares, 0.05))
-
-    def _unrounded(self, block: _Block, within: bool, which: np.ndarray) -> list[_Abundance]:
+    def _unrounded(self, block: _Block, within: bool) -> Iterator[AbundanceEffect]:
         """Scaling adds no noise, so the whole table gives a rounded one's better estimate. Rounding limits it."""
         cells = unthinned(block.reads, np.arange(len(block.weights)), plus=0.5)
         offset = self.anchor.depths.offset
         rounding = np.max(cells.seen * np.exp(-2 * cells.log), axis=1) / 12
-        spans = [_span(contrast) ** 2 for contrast in self.contrasts[which]]
-        results = self._abundance(block, cells, offset - offset.mean(), within, which)
-        return [replace(result, variance=result.variance + rounding * span) for result, span in zip(results, spans)]
+        effects = self._abundance(block, cells, offset - offset.mean(), within)
+        for effect, contrast in zip(effects, self.contrasts[self.within == within], strict=True):
+            yield replace(effect, variance=effect.variance + rounding * span(contrast) ** 2)
+
+    def _presence(self, cells: Cells, within: bool) -> PresenceFit:
+        outcome = presence_outcome(cells, self.anchor.depths.after)
+        everywhere = np.ones((1, outcome.shape[1]))
+        return PresenceFit(cells, outcome, self._regression(everywhere, within, outcome, self.design.wide))
 
 
-def _span(contrast: np.ndarray) -> float:
-    """The contrast's step, in units of two standard deviations: 1 for two equal groups."""
-    return float(np.abs(contrast).max() / 2)
-
-
-def normal_deviate(t: np.ndarray, df: np.ndarray, skewness: np.ndarray) -> np.ndarray:
-    """The z with the tail of Student's t, bent for an estimate that is skewed.
-
-    The long tail is taken as a gamma variable's and the short one as a Poisson's, the more cautious of each.
-    """
-    z = -np.sign(t) * special.ndtri(np.maximum(special.stdtr(df, -np.abs(t)), 1e-300))
-    lean = z * skewness
-    long, short = np.maximum(lean, 1e-4) / 2, np.clip(lean, -0.9, -1e-4)
-    bend = np.where(
-        lean > 0, np.sqrt(2 * (long - np.log1p(long))) / long, np.sqrt(2 * ((1 + short) * np.log1p(short) - short)) / -short
+def _beside_abundance(
+    fit: PresenceFit, contrast: np.ndarray, abundance: AbundanceEffect, shared: float
+) -> tuple[np.ndarray, ...]:
+    """The presence test, and what joining it to the abundance test takes. The anchor's error is in both."""
+    presence = fit.test(contrast)
+    own_abundance = abundance.variance / (abundance.variance + shared)
+    own_presence = 1 / (1 + fit.slopes**2 * shared / presence.variance)
+    z = np.where(np.isfinite(presence.variance), presence.z * np.sqrt(own_presence), np.nan)
+    # The error under no effect: the estimated one is small by luck just where t is large by luck.
+    null_variance = (abundance.variance * abundance.df + abundance.lfc**2) / (abundance.df + 1)
+    abundance_power = 1 / np.sqrt(null_variance + shared)
+    presence_power = np.fmin(fit.slopes * np.sqrt(own_presence / presence.variance), fit.most_weight * abundance_power)
+    lengths = np.sqrt(row_dots(abundance.scores, abundance.scores) * row_dots(presence.scores, presence.scores))
+    correlation = np.maximum(row_dots(abundance.scores, presence.scores), 0) / np.maximum(lengths, 1e-300)
+    correlation = correlation * np.sqrt(own_abundance * own_presence) + np.sqrt(
+        (1 - own_abundance) * (1 - own_presence)
     )
-    return z * np.where(np.abs(lean) > 1e-4, bend, 1)
+    return presence.change, z, abundance_power, presence_power, correlation

@@ -8,10 +8,11 @@ import numpy as np
 
 from .counts import Reads
 from .design import Design
-from .offsets import Alignment, align
+from .offsets import Aligner, Alignment
 from .thinning import LEVELS, Cells, expect, snap, unthinned
 
-PANEL = 400  # the commonest features set the offsets; rarer ones would add time and no precision
+PANEL = (200, 400)  # the commonest features set the offsets; rarer ones would add time and little precision
+PANEL_CELLS = 200_000  # more samples make each feature more precise, so fewer serve
 MAX_ROUNDS = 8
 
 
@@ -34,8 +35,9 @@ class Depths:
 
 
 def commonest(reads: Reads, rows: np.ndarray) -> np.ndarray:
-    """The `PANEL` of `rows` that most samples show."""
-    return np.sort(rows[np.argsort(-np.diff(reads.values.indptr)[rows], kind="stable")[:PANEL]])
+    """A panel of the `rows` that most samples show."""
+    size = np.clip(PANEL_CELLS // reads.values.shape[1], *PANEL)
+    return np.sort(rows[np.argsort(-np.diff(reads.values.indptr)[rows], kind="stable")[:size]])
 
 
 def thin_to_match(reads: Reads, offset: np.ndarray, design: Design, match: bool) -> Depths:
@@ -56,12 +58,13 @@ def match_depth(
     """Thin, fit the features in `rows`, take what trend they still show for depth, and repeat."""
     depths = thin_to_match(reads, offset, design, match)
     cells = depths.cells(reads, rows)
-    for step in range(MAX_ROUNDS):
-        alignment = align(cells, depths.after, design, None if library is None else library + depths.log_keep)
-        previous, depths = depths, thin_to_match(reads, depths.offset + alignment.shift, design, match)
+    close = 1 / LEVELS if reads.drawn else 1e-3
+    for _ in range(MAX_ROUNDS):
+        aligner = Aligner(cells, depths.after, design, None if library is None else library + depths.log_keep)
+        previous, depths = depths, thin_to_match(reads, depths.offset + aligner.shift, design, match)
         moved = np.abs(depths.log_keep - previous.log_keep).max()
-        if step and moved <= (1.01 / LEVELS if reads.drawn else 1e-3):
+        if moved <= 1.01 * close and aligner.shift.std() < 2 * close:
             break
         if moved:
             cells = depths.cells(reads, rows)
-    return depths, alignment
+    return depths, aligner.finish()

@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 from joblib import Parallel, delayed
 from threadpoolctl import ThreadpoolController
 
@@ -24,6 +25,9 @@ def _controller() -> ThreadpoolController:
 
 def single_threaded() -> AbstractContextManager[Any]:
     """Hold BLAS to one thread, so that `n_jobs` bounds all threads and sums keep their order."""
+    # Once glibc has freed a block this large it keeps freed memory for reuse, and no longer hands every
+    # temporary array back to the system. That saves a fifth of a run's time.
+    np.empty(30 * 2**20, dtype=np.uint8)
     return _controller().limit(limits=1)
 
 

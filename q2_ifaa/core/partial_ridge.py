@@ -75,7 +75,9 @@ class PartialRidge(LeastSquares):
         coefficients, residuals = self.fit(y)
         pushes = self.weights * residuals * self.inflation
         centred = self.centre(np.broadcast_to(self.matrix.T[:, None], (self.matrix.shape[1], *y.shape)))
-        moments = ((centred * pushes).transpose(1, 0, 2) @ signs + self.gram @ coefficients[..., None]).transpose(0, 2, 1)
+        moments = ((centred * pushes).transpose(1, 0, 2) @ signs + self.gram @ coefficients[..., None]).transpose(
+            0, 2, 1
+        )
         return self._partial_ridge(moments, self._select(moments))
 
     def _partial_ridge(self, moments: np.ndarray, selected: np.ndarray) -> np.ndarray:

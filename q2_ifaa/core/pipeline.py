@@ -96,12 +96,14 @@ def ratios(
     with single_threaded():
         study = prepare(table, metadata, chosen)
         asked = None if features is None else feature_rows(study.table, features, "features")
-        analysis = replace(set_up(study, chosen if asked is None else replace(chosen, prevalence_cutoff=0)), settings=chosen)
-        assert analysis.known is not None
+        analysis = replace(
+            set_up(study, chosen if asked is None else replace(chosen, prevalence_cutoff=0)), settings=chosen
+        )
         rows = np.flatnonzero(np.isin(analysis.analysed, analysis.analysed if asked is None else asked))
         if not len(rows):
             raise ValueError("None of `features` is present in any of the samples used. Name features that are.")
         analysis, matching = match(analysis)
+        assert analysis.known is not None
         anchor = anchor_on(analysis.reads, analysis.known, matching.depths, matching.design, None)
         effects = fit_effects(analysis, matching, anchor, rows, np.random.default_rng(chosen.random_state))
         run = record_run("ratios", analysis, matching, anchor, effects, None)

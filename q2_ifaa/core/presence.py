@@ -42,6 +42,8 @@ class PresenceFit:
         self.residuals = regression.fit(outcome)[1]
         self._thinning = cells.seen * (1 - cells.seen)
         self._thinned = cells.thinned
+        self._varies = np.ptp(cells.seen, axis=1) > 1e-3
+        self.slopes, self.most_weight = cells.presence_slope, most_from_zeros(cells.seen.mean(axis=1))
 
     def test(self, contrast: np.ndarray) -> PresenceTest:
         regression = self.regression
@@ -62,19 +64,17 @@ class PresenceFit:
             scores = pull * self.residuals
         else:
             scores = regression.subjects.sum(pull * null)
-            spent = regression.errors(pull, null).df
-            variance = np.maximum(variance, row_dots(scores, scores) * _spent_on_others(regression, spent))
-        varies = np.ptp(self.seen, axis=1) > 1e-3
-        z = np.where(varies, change / np.sqrt(np.where(varies, variance, 1)), 0)
+            # Between subjects, the other columns use up some of the subjects' spread.
+            spent = 0 if regression.within else 1 / (regression.errors(pull, null).df + 1)
+            variance = np.maximum(variance, row_dots(scores, scores) * (1 + spent))
+        variance = np.where(self._varies & (variance > 0), variance, np.inf)
+        z = change / np.sqrt(variance)
         far = np.flatnonzero(np.abs(z) > SADDLEPOINT_FROM)
-        if len(far):
-            exact = saddlepoint(z[far], np.broadcast_to(pull, null.shape)[far], chance[far]) if not regression.within else z[far]
-            z[far] = exact if regression.subjects is None else np.sign(z[far]) * np.minimum(np.abs(exact), np.abs(z[far]))
-        return PresenceTest(change, np.where(varies, variance, np.inf), z, scores)
-
-
-def _spent_on_others(regression: LeastSquares, df: np.ndarray) -> np.ndarray:
-    return 1 + (not regression.within) / (df + 1)
+        if len(far) and not regression.within:
+            exact = saddlepoint(z[far], np.broadcast_to(pull, null.shape)[far], chance[far])
+            # A subject's samples are not separate coin flips, so there the correction may only weaken z.
+            z[far] = exact if regression.subjects is None else np.where(abs(exact) < abs(z[far]), exact, z[far])
+        return PresenceTest(change, variance, z, scores)
 
 
 def saddlepoint(z: np.ndarray, weights: np.ndarray, chance: np.ndarray) -> np.ndarray:

@@ -50,7 +50,7 @@ def record_run(
         "settings": settings,
         "model": {
             "columns": [_column(column) for column in study.columns],
-            "terms": [_term(analysis, term, flag) for term, flag in zip(design.terms, within)],
+            "terms": [_term(analysis, term, flag) for term, flag in zip(design.terms, within, strict=True)],
             "anchor": "majority" if analysis.known is None else "reference_features" if study.load is None else "load",
             "references": ids(anchor.rows),
             "inference": "bootstrap" if analysis.bootstrap else "analytic",
@@ -85,7 +85,7 @@ def _column(column: Column) -> dict[str, Any]:
         "tested": column.tested,
         "levels": column.levels,
         "baseline": column.levels[column.baseline] if column.levels else None,
-        "values": [_value(column, value) for value in column.values.tolist()],
+        "values": [column.levels[int(value)] for value in column.values] if column.levels else column.values,
     }
 
 
@@ -97,17 +97,21 @@ def _term(analysis: Analysis, term: Term, within: bool) -> dict[str, Any]:
             "baseline": _value(column, start) if column.levels else None,
             "unit": None if column.levels else end,
         }
-        for column, start, end in zip(term.columns, term.start, term.end)
+        for column, start, end in zip(term.columns, term.start, term.end, strict=True)
     ]
     pairs = analysis.study.interactions if len(parts) == 1 else ()
     partners = {name for pair in pairs if parts[0]["column"] in pair for name in pair} - {parts[0]["column"]}
-    at = [{"column": c.name, "value": _value(c, at_baseline(c)[0])} for c in analysis.study.columns if c.name in partners]
+    at = [
+        {"column": c.name, "value": _value(c, at_baseline(c)[0])} for c in analysis.study.columns if c.name in partners
+    ]
     stratum = "independent" if analysis.design.subjects is None else "within" if within else "between"
     return {"name": term.name, "parts": parts, "at": at, "stratum": stratum}
 
 
 def _plain(value: Any) -> Any:
     """As JSON holds it, so that a record reads back equal."""
+    if isinstance(value, np.ndarray) and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, float):

@@ -29,7 +29,7 @@ class Anchor:
 
 def choose_references(reads: Reads, study: Study, counts: Counts) -> np.ndarray:
     """Rows that meet the four criteria. One that no feature meets is passed over, and the diagnostics warn."""
-    seen = (reads.values > 0).astype(float)
+    seen = reads.values.sign()
     across_groups = np.ones(seen.shape[0], dtype=bool)
     for column in study.columns:
         groups = np.unique(column.values, return_inverse=True)[1]
@@ -52,7 +52,7 @@ def choose_references(reads: Reads, study: Study, counts: Counts) -> np.ndarray:
 
 
 def anchor_on(reads: Reads, rows: np.ndarray, depths: Depths, design: Design, library: np.ndarray | None) -> Anchor:
-    """Offsets from these references, and the thinning that matches them; `library` is as for `align`."""
+    """Offsets from these references, and the thinning that matches them; `library` is as for `Aligner`."""
     if not len(rows):
         return Anchor(depths, rows, None, np.ones(len(depths.offset)))
     depths, alignment = match_depth(reads, rows, depths.offset, design, library, depths.matched)
@@ -70,6 +70,5 @@ def anchor_on_best(
     assert anchor.alignment is not None
     if not 0 < n < len(rows):
         return anchor
-    risk = np.nan_to_num(anchor.alignment.estimates**2 + anchor.alignment.errors**2, nan=np.inf).sum(axis=1)
-    best = np.sort(rows[np.lexsort((-anchor.alignment.weights, risk))[:n]])
+    best = np.sort(rows[np.lexsort((-anchor.alignment.weights, anchor.alignment.risks))[:n]])
     return anchor_on(reads, best, anchor.depths, design, library if n >= FEWEST_FOR_MODE else None)

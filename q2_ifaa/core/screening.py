@@ -53,7 +53,7 @@ class Screen:
         presence = self._presence(block.reads, values, seen) if self.presence else None
         scorers = [
             Scorer(stratum, stratum.logs(values, seen), references, presence, self.tail, self.n_orderings)
-            for stratum, references in zip(self.strata, self.references)
+            for stratum, references in zip(self.strata, self.references, strict=True)
         ]
         # With two strata a pair counts once, so the first one's scores wait for the second's.
         earlier = np.empty((n_features, n_references, self.n_orderings), np.float32) if len(scorers) > 1 else None

@@ -17,7 +17,7 @@ from .strata import build_strata
 from .thinning import draw
 
 EXPECTED_BY_CHANCE = 0.5  # selections against one reference in all; more, and permuted counts saturate
-POOL = 200  # the commonest features that references are drawn from, unless more references are asked for
+POOL = 120  # the commonest features that references are drawn from, unless more references are asked for
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,14 @@ def select(
         screen = replace(screen, references=[stratum.logs(values, seen) for stratum in strata])
         own = np.full(table.shape[0], -1)
         own[references] = np.arange(len(references))
-        size = n_samples + screen.n_orderings * (design.screen.shape[1] + len(values) * (len(strata) - 1))
+        size = n_samples + len(values) * (~design.tested).sum() ** 2 // 8
+        size += screen.n_orderings * (design.screen.shape[1] + len(values) * (len(strata) - 1))
         parts = [rows[span] for span in blocks(len(rows), size, max(250_000, 32 * n_samples))]
         work = [Block(replace(reads, values=table[part]), own[part]) for part in parts]
         tallies = spread(screen, work, settings.n_jobs, "Phase 1")
-        return Tally(*(np.concatenate([getattr(t, name) for t in tallies]) for name in ("counts", "strengths", "signed")))
+        return Tally(
+            *(np.concatenate([getattr(t, name) for t in tallies]) for name in ("counts", "strengths", "signed"))
+        )
 
     if known is None:
         pool, precision = _pool(table, depths.after, settings.n_references)
@@ -99,7 +102,7 @@ def _pool(table: sparse.csr_matrix, offset: np.ndarray, n_references: int) -> tu
     """Features common enough to share samples with the rest, and how precise a reference each would be."""
     present = np.diff(table.indptr)
     size = np.clip((2 * present >= table.shape[1]).sum(), 2 * n_references, max(POOL, 2 * n_references))
-    totals = np.asarray(table.multiply(np.exp(-offset)[None]).sum(axis=1)).ravel()
+    totals = table @ np.exp(-offset)
     pool = np.lexsort((-totals.astype(np.float32), -present))[:size]
     pool = np.sort(pool[present[pool] >= min(3, present.max())])
     values, seen = log_abundances(table[pool], offset)

@@ -20,7 +20,9 @@ class Stratum:
     within: bool
     columns: np.ndarray  # positions in `Design.screen`
     adjusting: np.ndarray  # units x columns, orthogonal
-    orderings: np.ndarray  # units x (1 + permutations) x `columns`: the real order first, each less its fit on `adjusting`
+    orderings: (
+        np.ndarray
+    )  # units x (1 + permutations) x `columns`: the real order first, each less its fit on `adjusting`
     lengths: np.ndarray  # `columns`: the length of each before it was scaled
     df: int  # units, less what `adjusting` and the subjects' means use
 

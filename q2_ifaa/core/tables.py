@@ -22,7 +22,7 @@ def selection_table(analysis: Analysis, anchor: Anchor, counts: Counts) -> pd.Da
         "p_fwer": placed(counts.p_fwer),
         "associated": placed(counts.associated, False),
         "reference": placed(np.isin(np.arange(len(analysis.analysed)), anchor.rows), False),
-        **{SIGNED_COUNT + term.name: placed(signed) for term, signed in zip(analysis.design.terms, counts.signed.T)},
+        **{SIGNED_COUNT + term.name: placed(counts.signed[:, j]) for j, term in enumerate(analysis.design.terms)},
         "note": _filter_notes(analysis),
     }
     return pd.DataFrame(columns, index=pd.Index(analysis.study.table.feature_ids, name="feature_id", dtype=object))

@@ -27,7 +27,9 @@ def check_design(design: Design, subject: str | None, inference: str) -> list[st
     names = [term.name for term in design.terms]
     for name in names:
         if names.count(name) > 1:
-            raise ValueError(f"Two terms would both be called {name!r}. Rename one of the metadata columns behind them.")
+            raise ValueError(
+                f"Two terms would both be called {name!r}. Rename one of the metadata columns behind them."
+            )
     n, p = design.matrix.shape
     if n - p < 2 and (inference == "analytic" or not design.wide):
         cure = "Use fewer columns or levels" + (", or leave `inference` at 'auto'." if design.wide else ".")
@@ -63,7 +65,7 @@ def subset(design: Design, keep: np.ndarray) -> Design:
     return replace(
         design,
         matrix=design.matrix[:, keep],
-        sources=tuple(source for source, kept in zip(design.sources, keep) if kept),
+        sources=tuple(source for source, kept in zip(design.sources, keep, strict=True) if kept),
         tested=design.tested[keep],
         matched=design.matched[keep],
         contrasts=design.contrasts[:, keep],
@@ -86,7 +88,7 @@ def _check_collinearity(design: Design) -> list[str]:
         sizes, vectors = np.linalg.eigh(design.matrix.T @ design.matrix / n)
         dependent = np.abs(vectors[:, sizes < 1e-9]).max(axis=1, initial=0) > 1e-5
     else:  # any n columns are dependent, so only twins tell of a mistake
-        dependent = ((np.abs(design.matrix.T @ design.matrix / n) > 1 - 1e-9).sum(axis=1) > 1)
+        dependent = (np.abs(design.matrix.T @ design.matrix / n) > 1 - 1e-9).sum(axis=1) > 1
     if not dependent.any():
         return []
     if not (dependent & design.tested).any():
@@ -108,20 +110,22 @@ def _check_subjects(design: Design, subject: str) -> None:
     assert design.subjects is not None
     within = within_subjects(design, design.contrasts)
     fits = {flag: _complete(design, bool(flag)) for flag in np.unique(within)}
-    for term, contrast, flag in zip(design.terms, design.contrasts, within):
+    for term, contrast, flag in zip(design.terms, design.contrasts, within, strict=True):
         if design.wide:  # judge each term alone: together they use up any number of subjects
             used = (contrast != 0) | (np.arange(len(contrast)) == 0)
             fit, contrast = _complete(subset(design, used), flag), contrast[used]
         else:
             fit = fits[flag]
         pull = fit.pull(contrast)
-        if fit.errors(pull, np.zeros_like(pull)).df[0] > 1.05:
+        information = design.subjects.sum(pull**2)
+        informative = (information > 1e-6 * information.max()).sum()
+        if informative >= 3 if flag else fit.errors(pull, np.zeros_like(pull)).df[0] > 1.05:
             continue
         if flag:
             raise ValueError(
-                f"The term {term.name!r} is compared within too few subjects of {subject!r} (it has "
-                f"{len(design.subjects)} in all) to tell how much its effect differs among subjects; that takes at "
-                f"least 3. To describe just these subjects, give {subject!r} in `adjust` instead of `subject`."
+                f"The term {term.name!r} varies within only {informative} of the subjects in {subject!r}, too few to "
+                "tell how much its effect differs among subjects; that takes at least 3. "
+                f"To describe just these subjects, give {subject!r} in `adjust` instead of `subject`."
             )
         raise ValueError(
             f"The term {term.name!r} differs only between subjects of {subject!r}, and one side of it rests on a "

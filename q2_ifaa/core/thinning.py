@@ -61,8 +61,8 @@ def expect(reads: Reads, rows: np.ndarray, log_keep: np.ndarray) -> Cells:
         out.ravel()[where] = data
         return out
 
-    parts = (seen, log, seen * spread, probe_seen, probe_seen * (log - probe_log))
-    return Cells(*map(dense, parts), thinned=-np.expm1(log_keep))
+    fall = probe_seen * (log - probe_log)
+    return Cells(dense(seen), dense(log), dense(seen * spread), dense(probe_seen), dense(fall), -np.expm1(log_keep))
 
 
 def unthinned(reads: Reads, rows: np.ndarray, plus: float = 0.0) -> Cells:
@@ -80,7 +80,9 @@ def draw(reads: Reads, log_keep: np.ndarray, rng: np.random.Generator) -> sparse
     values, keep = table.data[which], np.exp(log_keep)[table.indices[which]]
     if reads.drawn:
         kept = rng.binomial(values.astype(np.int64), keep)
-        table.data[which] = kept * (rng.random(len(kept)) * reads.reported(values) < reads.reported(kept))
+        if len(reads.detection) > reads.limit + 1:
+            kept *= rng.random(len(kept)) * reads.reported(values) < reads.reported(kept)
+        table.data[which] = kept
     elif reads.kind == "rounded":
         table.data[which] = np.floor((values + rng.random(len(values))) * keep)
     else:
@@ -115,7 +117,7 @@ def _moments(reads: Reads, block: sparse.csr_matrix, log_keep: np.ndarray) -> li
     entry = np.minimum(entry, len(TABULATED) - 1).astype(np.intp)
     levels, position = np.unique(np.rint(-log_keep * LEVELS).astype(int), return_inverse=True)
     entry += (position * len(TABULATED))[samples]
-    moments = []
+    moments: list[tuple[np.ndarray, ...]] = []
     for extra in (0, round(PROBE * LEVELS)):
         seen, shift, spread = np.hstack([_binomial(int(level) + extra, reads.detection) for level in levels])
         moments.append((seen[entry], log + shift[entry], spread[entry]))
@@ -127,9 +129,9 @@ def _binomial(level: int, detection: tuple[float, ...]) -> np.ndarray:
     """3 x `TABULATED`: chance seen, mean of log(thinned / count) if seen, and its variance."""
     keep, counts = np.exp(-level / LEVELS), np.maximum(TABULATED, 1)
     mean, limit = counts * keep, int(np.flatnonzero(detection)[0])
-    table = np.stack([(TABULATED >= limit) * 1.0, np.log(keep) - (1 - keep) / (2 * mean), (1 - keep) / mean])
+    table = np.stack([(limit <= TABULATED) * 1.0, np.log(keep) - (1 - keep) / (2 * mean), (1 - keep) / mean])
     if level:  # the expansion above fails for small means, so sum over every outcome there
-        small = (TABULATED >= limit) & (mean < 20 + 3 * len(detection))
+        small = (limit <= TABULATED) & (mean < 20 + 3 * len(detection))
         n, kept = counts[small, None], np.arange(limit, 50 + 5 * len(detection))
         with np.errstate(divide="ignore"):
             odds = np.log(np.maximum(n - np.arange(kept[-1]), 0))
