@@ -34,6 +34,7 @@ setup(
             "docutils",
             "mypy",
             "openpyxl",
+            "pillow",
             "playwright",
             "pytest",
             "ruff",
