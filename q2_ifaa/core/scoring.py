@@ -62,6 +62,9 @@ class Scorer:
             z, weight = residuals.astype(np.float32) @ self.tested, np.sqrt(1 - self.ratio_shares)[:, None]
             self.lift = z * (weight / level).astype(np.float32)
             self.alone = z / np.float32(penalty_level(tail * ALONE, stratum.df))
+            # A reference's noise dilutes a steady feature's ratio, but not its presence. Making up for half of
+            # that (on the log scale) keeps both kinds of feature in reach of one penalty.
+            self.scale *= _dilution(logs, references)[:, None] ** 0.25
             along = stratum.units(presence.trend_errors) @ self.tested[:, :q]
             from_depth = (inverse_lengths * presence.slopes[:, None]) ** 2 * (along**2).sum(axis=0)
             self.alone[:, :q] /= self._doubt(residuals, from_depth, tail * ALONE)
@@ -122,6 +125,12 @@ class Scorer:
             error = np.sqrt(row_dots(sums, sums) * (spare + 1) / spare * len(column) / df)
             doubt[:, j] = np.maximum(doubt[:, j], -special.stdtrit(spare, tail) * error / penalty_level(tail, df))
         return doubt
+
+
+def _dilution(logs: Logs, references: Logs) -> np.ndarray:
+    """Features: how many times a feature's own variance its ratio to a typical reference has, up to 6."""
+    own, theirs = (row_dots(x.values, x.values) / np.maximum(x.seen.sum(axis=1), 1) for x in (logs, references))
+    return np.minimum(1 + np.median(theirs) / (own + 0.02), 6)
 
 
 def _largest(z: np.ndarray) -> np.ndarray:

@@ -91,7 +91,7 @@ def select(
     reached = len(maxima) - np.searchsorted(maxima, ranked[:, 0] - 1e-5)
     counts = found.counts[:, 0].astype(int)
     # An unchanged feature is selected against each changed reference, and redraws leave a few of those.
-    fewest = 1 + (len(references) // 5 if known is None and settings.reference_rounds > 1 else 0)
+    fewest = 1 + (len(references) // 3 if known is None and settings.reference_rounds > 1 else 0)
     p_fwer = np.where(counts >= fewest, (1 + reached) / (len(maxima) + 1), 1)
     threshold = max(int(np.quantile(maxima, 1 - settings.fwer, method="higher")), fewest)
     associated = (p_fwer <= settings.fwer) & (counts >= fewest)
