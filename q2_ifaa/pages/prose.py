@@ -23,7 +23,7 @@ def percent(share: float) -> str:
 def merged(sentences: Iterable[str]) -> list[str]:
     """The sentences, with those that differ only in their first whole number all giving its range."""
     parts = [re.split(r"(\d+)", sentence, maxsplit=1) for sentence in sentences]
-    numbers = defaultdict(set)
+    numbers: dict[tuple[str, ...], set[int]] = defaultdict(set)
     for part in parts:
         numbers[tuple(part[::2])].update(map(int, part[1:2]))
     ranges = {key: f"{min(found)} to {max(found)}" for key, found in numbers.items() if len(found) > 1}

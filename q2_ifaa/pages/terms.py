@@ -59,13 +59,16 @@ def warnings(run: dict[str, Any]) -> list[str]:
 def finding(term: Term, row: Any, run: dict[str, Any]) -> str:
     """One significant row of the coefficients as a sentence."""
     against = f", relative to {run['model']['references'][0]}" if run["action"] == "ratios" else ""
+    abundance = "" if math.isnan(row.lfc) else f"{_abundance(term, row)}{against}."
     if row.evidence == "abundance":
-        return f"{_abundance(term, row)}{against}."
+        return _capital(abundance)
     presence = _presence(term, row.presence_change, " at matched depth" if run["settings"]["match_depth"] else "")
     if row.evidence == "both":
-        return f"{_abundance(term, row)}{against}. {presence}"
+        return f"{_capital(abundance)} {presence}"
     if math.isnan(row.lfc):
         return f"{presence} This rests on presence: its fold change could not be estimated."
+    if row.ci_upper < 0 if row.direction == "up" else row.ci_lower > 0:
+        return f"{presence} This rests on presence; where present it goes the other way: {abundance}"
     if row.p_presence <= 0.05 and (row.presence_change > 0) == (row.direction == "up"):
         return f"{presence} This rests on presence: its fold change is uncertain."
     direction = _capital(describe(term)[row.direction])
@@ -77,7 +80,7 @@ def _abundance(term: Term, row: Any) -> str:
     interval = f"(95% CI {lower} to {upper})"
     first, *others = term["parts"]
     if others:
-        return f"{_capital(_effect(first))} is {times} times as large {_step(others[0], 'as')} {interval}"
+        return f"{_effect(first)} is {times} times as large {_step(others[0], 'as')} {interval}"
     inverse = f", or {ratio(-row.lfc)}-fold lower" if row.lfc < -math.log(1.5) else ""
     return f"{times} times as abundant {_step(first, 'as')} {interval}{inverse}{_where(term, ',')}"
 

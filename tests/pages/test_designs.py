@@ -51,6 +51,15 @@ def test_an_interaction_is_a_ratio_of_fold_changes_and_main_effects_say_where_th
     assert {"female (baseline)", "male"} <= set(page.texts("#samples .role-legend text"))
 
 
+def test_a_feature_that_is_lost_from_most_and_blooms_in_the_rest_says_both(read, analyse):
+    study = planted(lambda metadata: np.log(3) * (metadata["group"] == "treated"))
+    study.table.loc[study.metadata.query("group == 'treated'").index[6:], "planted"] = 0
+    result = analyse(study.table, study.metadata, test=["group"])
+    sentence = read(result.report()).text("#feature .sentence")
+    assert sentence.startswith("Present less often in treated than in control")
+    assert re.search(r"where present it goes the other way: [23][\d.]* times as abundant in treated", sentence)
+
+
 def test_a_chosen_baseline_turns_the_sentence_round(read, analyse):
     study = planted(lambda metadata: np.log(4) * (metadata["group"] == "treated"))
     page = read(analyse(study.table, study.metadata, test=["group"], reference_levels=["group::treated"]).report())

@@ -263,6 +263,8 @@ def test_many_findings_are_paged_and_stepped_through(read, analyse):
     page.click("#steps >> text=Next")
     assert page.text("#forest-pages span").startswith("31 to")
     assert page.texts(names)[0] == page.text("#feature h3")
+    page.check("#forest-all")
+    assert set(page.texts(names)) == set(many.findings["feature_id"])
 
 
 def test_findings_that_chance_could_give_carry_a_caution(read, analyse):

@@ -211,7 +211,7 @@ class Figure {
 
   async save(format) {
     // Three pixels a point print well; fewer keep a tall figure within what a browser's canvas can hold.
-    const scale = Math.min(3, 16000 / (this.view.height() + 600));
+    const scale = Math.min(3, 16000 / this.plot.offsetHeight);
     const blob =
       format === "svg"
         ? new Blob([(await this.view.toSVG()).replace("<svg", '<svg xml:space="preserve"')], { type: "image/svg+xml" })

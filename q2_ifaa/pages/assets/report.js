@@ -1,6 +1,7 @@
 // The report's controls: which term and which feature are shown.
 "use strict";
 
+const FOREST_ROWS = 30; // a page, unless all are asked for
 const N_NEAREST = 10; // rows of the forest plot of a term without findings
 const CELLS = JSON.parse($("cells").textContent);
 const FILTERS = {
@@ -21,7 +22,7 @@ const figures = {
   depth: new Figure("depth"),
   spread: new Figure("spread"),
 };
-const forestPages = new Pager($("forest-pages"), 30, "finding", drawForest);
+const forestPages = new Pager($("forest-pages"), FOREST_ROWS, "finding", drawForest);
 const steps = new Steps($("steps"), (step) => {
   chooseFeature(state.order[placeOfChosen() + step].feature.position);
 });
@@ -34,6 +35,8 @@ function chooseTerm(position) {
   const tested = rows.filter((row) => row.q !== null);
   const findings = tested.filter((row) => row.direction);
   const leading = findings.length ? findings : tested.slice(0, N_NEAREST);
+  $("forest-all").parentElement.hidden = findings.length <= FOREST_ROWS;
+  forestPages.size = $("forest-all").checked ? Math.max(findings.length, FOREST_ROWS) : FOREST_ROWS;
   // The surest findings fill the first page; within a page they go from the largest rise to the largest fall.
   const forest = range(0, leading.length, forestPages.size).flatMap((start) =>
     leading.slice(start, start + forestPages.size).sort(byEffect),
@@ -92,7 +95,7 @@ function describeTerm(term, findings, tested) {
   say(
     "volcano-caption",
     "Each dot is a feature; choose one to see its samples.",
-    onPresence && "A finding can lie near 1 when it rests on presence.",
+    onPresence && "A finding can lie near 1, or across it, when it rests on presence.",
     unplotted && `Not drawn: ${counted(unplotted, "tested feature")} without a fold change.`,
   );
   say(
@@ -174,7 +177,7 @@ function setUpGlobalTests() {
   globalTable.show(rows);
 }
 
-$("term").onchange = () => chooseTerm(Number($("term").value));
+$("term").onchange = $("forest-all").onchange = () => chooseTerm(Number($("term").value));
 $("search").oninput = $("filter").onchange = filterTable;
 if (CELLS) $("show-by").onchange = drawSamples;
 for (const link of document.querySelectorAll("[data-show-term]")) {
