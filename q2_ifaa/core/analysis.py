@@ -94,7 +94,7 @@ def _match(analysis: Analysis) -> Matching:
     if known is None and analysis.design.wide:  # a bloom hides from library size the columns that move depth
         depths = Depths(offset, np.zeros(len(offset)), wanted)
         no_columns = subset(analysis.design, np.arange(len(analysis.design.tested)) == 0)
-        offset = offset + Aligner(depths.cells(reads, panel), depths.after, no_columns, library).shift
+        offset = offset + Aligner(depths.cells(reads, panel), depths.after, no_columns, library, 0).shift
     columns = narrowed(analysis.design, offset)
     design = subset(analysis.design, columns)
     if load is not None:

@@ -10,6 +10,7 @@ from scipy import special
 from .effects import Effects
 
 PRESENCE_SHARE = (0.03, 0.9)  # the least and most of the error rate that goes to presence alone
+DIRECTION_SHARE = (0.15, 0.85)  # and to a rise, or a fall
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def join(effects: Effects) -> Joint:
     h, k = (-special.ndtri(np.minimum(best * part, 1 - 1e-9) / 2) for part in (1 - share, share))
     p[both] = np.clip(either_exceeds(h, k, overlap), best * np.maximum(share, 1 - share), best).clip(max=1)
     sign[both] = np.sign(np.where(p_shift <= p_presence, z_shift, z_p))
-    return Joint(p, sign)
+    return Joint(_favour_common_direction(p, sign), sign)
 
 
 def _presence_share(z_shift: np.ndarray, z_presence: np.ndarray, feature: np.ndarray) -> np.ndarray:
@@ -56,6 +57,14 @@ def _presence_share(z_shift: np.ndarray, z_presence: np.ndarray, feature: np.nda
     lead = np.clip((z_presence**2 - z_shift**2) / 2, -3, 3) * (np.maximum(z_shift**2, z_presence**2) > clear)
     others = lead.sum() - np.bincount(feature, lead)[feature]
     return np.clip(special.expit(others - 4), *PRESENCE_SHARE)
+
+
+def _favour_common_direction(p: np.ndarray, sign: np.ndarray) -> np.ndarray:
+    """Split each two-sided test's error rate as the other features' clear changes split: evenly if there are none."""
+    clear = np.column_stack([adjust(column, "BH") for column in p.T]) <= 0.1
+    others = clear.sum(axis=0) - clear
+    alike = np.where(sign > 0, (clear & (sign > 0)).sum(axis=0), (clear & (sign <= 0)).sum(axis=0)) - clear
+    return np.minimum(p / (2 * np.clip((alike + 2) / (others + 4), *DIRECTION_SHARE)), 1)
 
 
 def either_exceeds(h: np.ndarray, k: np.ndarray, correlation: np.ndarray) -> np.ndarray:

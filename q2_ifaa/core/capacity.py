@@ -19,7 +19,7 @@ def check_capacity(reads: Reads, n_input: int, design: Design, settings: Setting
     resamples = settings.n_bootstraps if bootstrap else 0
     needs = {
         f"{settings.n_permutations:,} permutations of {q:,} columns over {n:,} samples: lower `n_permutations`": (
-            orderings * (4 * n * q + 32 * (n + n_features) + 4 * q * (2 * n + 2 * references) * settings.n_jobs)
+            orderings * (4 * n * q + 32 * (n + n_features) + 4 * q * (2 * n + 3 * references) * settings.n_jobs)
         ),
         f"{resamples:,} resamples of {p:,} columns over {n:,} samples: lower `n_bootstraps`": (
             resamples * (16 * n + 1000 * p * settings.n_jobs)

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from .linalg import residualise
+from .steps import find_steps
 
 MAX_LIMIT = 20  # the highest detection limit looked for, in reads
-MAX_SMALLEST = 50  # the most reads that a sample's smallest proportion is taken to stand for
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def recover_reads(table: sparse.csr_matrix, matrix: np.ndarray) -> Reads:
     whole, unit = _whole(table.data), np.ones(table.shape[1])
     smallest = _smallest(table)
     if not whole or np.median(smallest) > 5:
-        steps = _steps(table, smallest, rounded_to=1.0 if whole else 0.0)
+        steps = find_steps(table, whole)
         found = np.isfinite(steps)
         if whole:  # counts per million, say, if nearly every sample has a step; else counts after all
             unit = np.where(found, steps, smallest) if found.mean() > 0.9 else unit
@@ -89,38 +89,9 @@ def _without_pseudocount(table: sparse.csr_matrix) -> tuple[sparse.csr_matrix, b
     if np.median(ties) < max(3, 0.05 * len(dense)) or ties.max() > len(dense) - 2:
         return table, False
     added, replaced = (sparse.csr_matrix(np.where(filled, 0, values)) for values in (dense - floor, dense))
-    fits = [np.isfinite(_steps(t, _smallest(t), 0.0, most=3)).mean() for t in (added, replaced)]
-    return (added if fits[0] >= fits[1] and fits[0] > 0.5 else replaced), True
-
-
-def _steps(table: sparse.csr_matrix, smallest: np.ndarray, rounded_to: float, most: int = MAX_SMALLEST) -> np.ndarray:
-    """Each sample's largest step of which all its values are multiples; NaN where there is none."""
-    steps = np.full(len(smallest), np.nan)
-    samples, ratios = table.indices, table.data / smallest[table.indices]
-    for reads in range(1, most + 1):
-        multiples = ratios * reads
-        # Exported proportions are rounded, and the smallest value's error grows with the multiple.
-        slack = np.maximum(multiples * 2e-5, rounded_to * (1 + ratios) * reads / (2 * smallest[samples]))
-        if reads <= 2 and not rounded_to:
-            slack = np.maximum(slack, multiples * 5e-3)
-        telling = slack < 0.2
-        wrong = np.bincount(samples, telling & (np.abs(multiples - np.rint(multiples)) > slack), len(steps))
-        right = np.bincount(samples, telling & (ratios > 1.001), len(steps))
-        tested = np.bincount(samples, minlength=len(steps))
-        fits = (wrong == 0) & (right >= np.minimum(tested - 1, 5 if reads <= 2 else 1)) & (tested > 0)
-        steps[fits] = _refined(smallest / reads, ratios * smallest[samples], samples)[fits]
-        samples, ratios = samples[~fits[samples]], ratios[~fits[samples]]
-        if not len(samples):
-            break
-    return steps
-
-
-def _refined(steps: np.ndarray, values: np.ndarray, samples: np.ndarray) -> np.ndarray:
-    """Sharpen steps that came from one rounded value, on the values whose multiple is beyond doubt."""
-    multiples = np.rint(values / steps[samples])
-    sure = multiples <= 40
-    total = np.bincount(samples, multiples * sure, len(steps))
-    return np.where(total > 0, np.bincount(samples, values * sure, len(steps)) / np.maximum(total, 1), steps)
+    # The right guess gives multiples of a step; where both do, it is the one with the coarser step.
+    steps = [np.median(np.nan_to_num(find_steps(guess, whole=False)) / floor) for guess in (added, replaced)]
+    return (added if steps[0] > 0 and steps[0] >= steps[1] * (1 - 1e-6) else replaced), True
 
 
 def _steadier_than_counting(values: sparse.csr_matrix, matrix: np.ndarray) -> bool:

@@ -14,6 +14,7 @@ from .thinning import LEVELS, Cells, expect, snap, unthinned
 PANEL = (200, 400)  # the commonest features set the offsets; rarer ones would add time and little precision
 PANEL_CELLS = 200_000  # more samples make each feature more precise, so fewer serve
 MAX_ROUNDS = 8
+FEWEST_SHARED = 10  # features seen on both sides of a comparison; the mode of fewer can land anywhere
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,10 @@ def match_depth(
     """Thin, fit the features in `rows`, take what trend they still show for depth, and repeat."""
     depths = thin_to_match(reads, offset, design, match)
     cells = depths.cells(reads, rows)
-    close = 1 / LEVELS if reads.drawn else 1e-3
+    fewest = min(FEWEST_SHARED, reads.values.shape[0] / 4)
+    close = 1 / LEVELS if match and reads.drawn else 1e-3
     for _ in range(MAX_ROUNDS):
-        aligner = Aligner(cells, depths.after, design, None if library is None else library + depths.log_keep)
+        aligner = Aligner(cells, depths.after, design, None if library is None else library + depths.log_keep, fewest)
         previous, depths = depths, thin_to_match(reads, depths.offset + aligner.shift, design, match)
         moved = np.abs(depths.log_keep - previous.log_keep).max()
         if moved <= 1.01 * close and aligner.shift.std() < 2 * close:

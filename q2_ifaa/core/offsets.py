@@ -14,7 +14,6 @@ from .regression import LeastSquares
 from .testability import within_subjects
 from .thinning import Cells
 
-FEWEST_SHARED = 10
 LIBRARY_WEIGHT = 1.0  # the precision with which library size tells a sample's offset where references are silent
 
 
@@ -34,11 +33,13 @@ class Aligner:
     """The `shift` of `offset` after which the references (`cells`) show no effect and the least scatter.
 
     With `library` (log library sizes) the references are candidates: they are weighed by precision, and the
-    trend is set by their mode, since weak effects among them may all go one way. Without it they are trusted
-    alike, and their mean sets the trend.
+    trend is set by their mode, since weak effects among them may all go one way; or by library size, if under
+    `fewest` of them are seen across a column. Without it they are trusted alike, and their mean sets the trend.
     """
 
-    def __init__(self, cells: Cells, offset: np.ndarray, design: Design, library: np.ndarray | None) -> None:
+    def __init__(
+        self, cells: Cells, offset: np.ndarray, design: Design, library: np.ndarray | None, fewest: float
+    ) -> None:
         self._design, self._trusted = design, library is None
         columns = np.flatnonzero(design.matched)
         units = np.eye(len(design.matched))[columns]
@@ -66,7 +67,7 @@ class Aligner:
         for column, unit, flag in zip(columns, units, within, strict=True):
             regression = fits[flag].regression
             usable = regression.estimable(unit) & (self._trusted | (regression.df > 0.5))
-            if library is not None and usable.sum() < min(FEWEST_SHARED, len(usable) / 2):
+            if library is not None and usable.sum() < fewest:
                 trend[column] = np.linalg.lstsq(design.matrix, library - offset, rcond=None)[0][column]
                 self._by_library.append(column)
             elif usable.any():

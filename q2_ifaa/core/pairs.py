@@ -13,8 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .linalg import row_dots, solve
+from .parallel import blocks
 
-BATCH = 400_000  # numbers held per batch of features: small enough for the processor's cache
+# Both keep the numbers in use within the processor's cache, however large the table.
+TILE = 1024  # samples
+BATCH = 300_000  # numbers held for a batch of features
 
 
 @dataclass(frozen=True)
@@ -25,35 +28,37 @@ class Logs:
     seen: np.ndarray  # 0 or 1
 
 
-def pair_scores(
-    features: Logs, references: Logs, adjusting: np.ndarray, tested: np.ndarray
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Batches of (rows of `features`, rows x references x columns of `tested`): x'e / |e|.
+def pair_scores(features: Logs, references: Logs, adjusting: np.ndarray, tested: np.ndarray) -> np.ndarray:
+    """Features x references x columns of `tested` (samples x columns): x'e / |e|.
 
     Here e is the pair's log-ratio less its least-squares fit on `adjusting` (samples x columns, with the
     intercept), both over the samples that show the two features. A pair with no residual scores 0.
     """
     coefficients, inverse_lengths = _fit_pairs(features, references, adjusting)
-    sizes = features.seen.sum(axis=1).astype(int)
-    present_first = np.argsort(features.seen == 0, axis=1, kind="stable")
-    reference_seen, reference_values = (np.ascontiguousarray(part.T) for part in (references.seen, references.values))
-    n_references = len(references.seen)
-    order, start = np.argsort(-sizes, kind="stable"), 0
-    while start < len(order):
-        n = max(sizes[order[start]], 1)
-        per_feature = n * (3 * n_references + tested.shape[1]) + n_references * tested.shape[1]
-        rows = order[start : start + max(1, BATCH // per_feature)]
-        start += len(rows)
-        samples = present_first[rows, :n]
-        own = np.concatenate([features.values[rows[:, None], samples, None], adjusting.take(samples, axis=0)], axis=2)
-        residuals = own @ coefficients[rows]
-        residuals *= reference_seen.take(samples, axis=0)
-        residuals -= reference_values.take(samples, axis=0)
-        for i in np.flatnonzero(sizes[rows] < n):  # the batch is padded to its commonest feature
-            residuals[i, sizes[rows[i]] :] = 0
-        scores = residuals.transpose(0, 2, 1) @ tested.take(samples, axis=0)
-        scores *= inverse_lengths[rows, :, None]
-        yield rows, scores
+    scores = np.zeros((*inverse_lengths.shape, tested.shape[1]), dtype=np.float32)
+    for tile in blocks(len(tested), 1, TILE):
+        seen, values = (np.ascontiguousarray(part[:, tile].T) for part in (references.seen, references.values))
+        for rows, samples, sizes in _batches(features.seen[:, tile], 3 * len(references.seen) + tested.shape[1]):
+            own = features.values[:, tile][rows[:, None], samples, None]
+            residuals = np.concatenate([own, adjusting[tile].take(samples, axis=0)], axis=2) @ coefficients[rows]
+            residuals *= seen.take(samples, axis=0)
+            residuals -= values.take(samples, axis=0)
+            columns = tested[tile].take(samples, axis=0)
+            for row, size, e, x in zip(rows.tolist(), sizes.tolist(), residuals, columns, strict=True):
+                scores[row] += e[:size].T @ x[:size]
+    scores *= inverse_lengths[:, :, None]
+    return scores
+
+
+def _batches(seen: np.ndarray, per_sample: int) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Features of like prevalence: their rows, the samples that show each (padded to one length), and how many."""
+    sizes = np.count_nonzero(seen, axis=1)
+    present_first = np.argsort(seen == 0, axis=1, kind="stable")
+    order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    while len(order):
+        longest = sizes[order[0]]
+        rows, order = np.split(order, [max(1, BATCH // (longest * per_sample))])
+        yield rows, present_first[rows, :longest], sizes[rows]
 
 
 def _fit_pairs(features: Logs, references: Logs, adjusting: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

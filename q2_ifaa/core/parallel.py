@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
@@ -48,7 +47,7 @@ def _with_progress(items: Sequence[Item], label: str) -> Iterator[Item]:
         if time.monotonic() - start > QUIET_SECONDS:
             from tqdm import tqdm
 
-            yield from tqdm(items[done:], desc=label, total=len(items), initial=done, unit="block", file=sys.stderr)
+            yield from tqdm(items[done:], desc=label, total=len(items), initial=done, unit="block", mininterval=1)
             return
         yield item
 

@@ -8,13 +8,12 @@ import numpy as np
 
 from .counts import Reads
 from .design import Design
-from .matching import Depths, commonest, match_depth
+from .matching import FEWEST_SHARED, Depths, commonest, match_depth
 from .offsets import Alignment
 from .selection import Counts
 from .study import Study
 
 LEAST_PREVALENCE = 0.1
-FEWEST_FOR_MODE = 5
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Anchor:
 
 
 def choose_references(reads: Reads, study: Study, counts: Counts) -> np.ndarray:
-    """Rows that meet the four criteria. One that no feature meets is passed over, and the diagnostics warn."""
+    """Rows of set B that meet the four criteria. A criterion that would leave too few is passed over."""
     seen = reads.values.sign()
     across_groups = np.ones(seen.shape[0], dtype=bool)
     for column in study.columns:
@@ -38,15 +37,14 @@ def choose_references(reads: Reads, study: Study, counts: Counts) -> np.ndarray:
             across_groups &= (seen @ members >= LEAST_PREVALENCE * members.sum(axis=0) - 1e-9).sum(axis=1) >= 2
     set_b = ~counts.associated
     criteria = (
-        set_b,
         np.diff(seen.indptr) >= LEAST_PREVALENCE * seen.shape[1] - 1e-9,
         reads.values.max(axis=1).toarray().ravel() > reads.limit * (1 + 1e-9),
         counts.counts <= np.quantile(counts.counts[set_b] if set_b.any() else counts.counts, 1 / 3),
         across_groups,
     )
-    good = np.ones(len(set_b), dtype=bool)
+    good = set_b.copy() if set_b.sum() >= 2 else np.ones_like(set_b)
     for criterion in criteria:
-        if (good & criterion).sum() >= 2:
+        if (good & criterion).sum() >= min(FEWEST_SHARED, max(2, good.sum() / 3)):
             good &= criterion
     return commonest(reads, np.flatnonzero(good))
 
@@ -71,4 +69,4 @@ def anchor_on_best(
     if not 0 < n < len(rows):
         return anchor
     best = np.sort(rows[np.lexsort((-anchor.alignment.weights, anchor.alignment.risks))[:n]])
-    return anchor_on(reads, best, anchor.depths, design, library if n >= FEWEST_FOR_MODE else None)
+    return anchor_on(reads, best, anchor.depths, design, None)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,22 +72,19 @@ class Scorer:
         self.scale[:, :q] /= doubt
         self.lift[:, :q] /= doubt
 
-    def sizes(self, own_reference: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """Batches of (rows, rows x references x orderings): the largest |z| among the columns."""
-        adjusting = self.stratum.adjusting.astype(np.float32)
-        decisive = np.abs(self.alone) > 1
-        for rows, z in pair_scores(self.logs, self.references, adjusting, self.tested):
-            z *= self.scale[rows, None]
-            z += self.lift[rows, None]
-            is_reference = np.flatnonzero(own_reference[rows] >= 0)
-            z[is_reference, own_reference[rows[is_reference]]] = 0
-            row, column = np.nonzero(decisive[rows])
-            if len(row):
-                joint, alone = z[row, :, column], self.alone[rows[row], column, None]
-                z[row, :, column] = np.where(np.abs(joint) > np.abs(alone), joint, alone)
-            self.observed[rows] = z[:, :, : self.n_columns]
-            np.abs(z, out=z)
-            yield rows, z if self.n_columns == 1 else _largest(z.reshape(*z.shape[:2], -1, self.n_columns))
+    def sizes(self, own_reference: np.ndarray) -> np.ndarray:
+        """Features x references x orderings: the largest |z| among the columns."""
+        z = pair_scores(self.logs, self.references, self.stratum.adjusting.astype(np.float32), self.tested)
+        z *= self.scale[:, None]
+        z += self.lift[:, None]
+        is_reference = np.flatnonzero(own_reference >= 0)
+        z[is_reference, own_reference[is_reference]] = 0
+        row, column = np.nonzero(np.abs(self.alone) > 1)
+        joint, alone = z[row, :, column], self.alone[row, column, None]
+        z[row, :, column] = np.where(np.abs(joint) > np.abs(alone), joint, alone)
+        self.observed[:] = z[:, :, : self.n_columns]
+        np.abs(z, out=z)
+        return z if self.n_columns == 1 else _largest(z.reshape(*z.shape[:2], -1, self.n_columns))
 
     def coefficients(self, feature: np.ndarray, reference: np.ndarray, penalty: str) -> np.ndarray:
         """Pairs x columns: the penalised fits, up to a positive factor for each pair."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy import sparse
@@ -48,25 +49,14 @@ class Screen:
 
     def __call__(self, block: Block) -> Tally:
         values, seen = log_abundances(block.reads.values, self.offset)
-        n_features, n_references = len(seen), len(self.references[0].seen)
-        counts, strengths = np.zeros((2, n_features, self.n_orderings), dtype=np.float32)
         presence = self._presence(block.reads, values, seen) if self.presence else None
         scorers = [
             Scorer(stratum, stratum.logs(values, seen), references, presence, self.tail, self.n_orderings)
             for stratum, references in zip(self.strata, self.references, strict=True)
         ]
-        # With two strata a pair counts once, so the first one's scores wait for the second's.
-        earlier = np.empty((n_features, n_references, self.n_orderings), np.float32) if len(scorers) > 1 else None
-        for scorer in scorers:
-            for rows, size in scorer.sizes(block.own_reference):
-                if earlier is not None:
-                    if scorer is scorers[0]:
-                        earlier[rows] = size
-                        continue
-                    np.maximum(size, earlier[rows], out=size)
-                counts[rows] = (size > 1).view(np.uint8).sum(axis=1, dtype=np.uint16)
-                strengths[rows] = size.sum(axis=1) / n_references
-        return Tally(counts, strengths, self._signed_counts(scorers, n_features, n_references))
+        sizes = reduce(np.maximum, (scorer.sizes(block.own_reference) for scorer in scorers))
+        counts = (sizes > 1).view(np.uint8).sum(axis=1, dtype=np.min_scalar_type(sizes.shape[1]))
+        return Tally(counts.astype(int), sizes.mean(axis=1), self._signed_counts(scorers, *sizes.shape[:2]))
 
     def _presence(self, reads: Reads, values: np.ndarray, seen: np.ndarray) -> Presence:
         """Weigh log-ratio and presence by how far a change would move each, without looking at the labels."""

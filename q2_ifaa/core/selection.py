@@ -17,6 +17,7 @@ from .strata import build_strata
 from .thinning import draw
 
 EXPECTED_BY_CHANCE = 0.5  # selections against one reference in all; more, and permuted counts saturate
+BLOCK = 800_000  # numbers held for a block of features; more samples need more, to share out fixed costs
 POOL = 120  # the commonest features that references are drawn from, unless more references are asked for
 
 
@@ -43,7 +44,7 @@ def select(
     rng: np.random.Generator,
 ) -> Counts:
     """Algorithm 1, steps 1 to 10. `known` holds the given references, is empty with a load, and else is None."""
-    table = draw(reads, depths.log_keep, rng) if depths.matched else reads.values
+    table = _draw(reads, depths.log_keep, settings.n_jobs, rng) if depths.matched else reads.values
     strata = build_strata(design, settings.n_permutations, rng)
     template = Screen(
         strata=strata,
@@ -66,9 +67,10 @@ def select(
         screen = replace(screen, references=[stratum.logs(values, seen) for stratum in strata])
         own = np.full(table.shape[0], -1)
         own[references] = np.arange(len(references))
-        size = n_samples + len(values) * (~design.tested).sum() ** 2 // 8
-        size += screen.n_orderings * (design.screen.shape[1] + len(values) * (len(strata) - 1))
-        parts = [rows[span] for span in blocks(len(rows), size, max(250_000, 32 * n_samples))]
+        per_pair = screen.n_orderings * design.screen.shape[1] + int((~design.tested).sum()) ** 2
+        parts = [
+            rows[part] for part in blocks(len(rows), len(values) * per_pair + 2 * n_samples, BLOCK + 160 * n_samples)
+        ]
         work = [Block(replace(reads, values=table[part]), own[part]) for part in parts]
         tallies = spread(screen, work, settings.n_jobs, "Phase 1")
         return Tally(
@@ -89,13 +91,21 @@ def select(
     maxima = np.sort(ranked[:, 1:].max(axis=0))
     # The margin lets a permutation that repeats the real order tie with it, whatever the rounding.
     reached = len(maxima) - np.searchsorted(maxima, ranked[:, 0] - 1e-5)
-    counts = found.counts[:, 0].astype(int)
+    counts = found.counts[:, 0]
     # An unchanged feature is selected against each changed reference, and redraws leave a few of those.
     fewest = 1 + (len(references) // 3 if known is None and settings.reference_rounds > 1 else 0)
     p_fwer = np.where(counts >= fewest, (1 + reached) / (len(maxima) + 1), 1)
     threshold = max(int(np.quantile(maxima, 1 - settings.fwer, method="higher")), fewest)
     associated = (p_fwer <= settings.fwer) & (counts >= fewest)
     return Counts(counts, found.signed, p_fwer, associated, references, maxima.astype(int), threshold)
+
+
+def _draw(reads: Reads, log_keep: np.ndarray, n_jobs: int, rng: np.random.Generator) -> sparse.csr_matrix:
+    parts = blocks(reads.values.shape[0], len(log_keep), 2 * BLOCK)
+    seeds = rng.integers(2**63, size=len(parts))
+    work = [(replace(reads, values=reads.values[part]), seed) for part, seed in zip(parts, seeds, strict=True)]
+    drawn = spread(lambda item: draw(item[0], log_keep, np.random.default_rng(item[1])), work, n_jobs, "Thinning")
+    return sparse.vstack(drawn, format="csr")
 
 
 def _pool(table: sparse.csr_matrix, offset: np.ndarray, n_references: int) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+from q2_ifaa.core import estimate
+from q2_ifaa.simulate import SPIKE_IN, simulate
+
+
+def diagnostics(study, **settings):
+    return estimate(study.table, study.metadata, test=["group"], n_permutations=19, **settings)[1].run["diagnostics"]
+
+
+def codes(study, **settings):
+    return [warning["code"] for warning in diagnostics(study, **settings)["warnings"]]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_ordinary_data_sets_off_no_warning(seed):
+    assert codes(simulate(20 + 20 * seed, changed=0.03 * seed, rising=0.8, depth_gap=1 + seed, seed=seed)) == []
+
+
+def test_the_depth_gap_and_its_cost_are_measured():
+    study = simulate(200, 200, changed=0, depth_gap=4)
+    found = diagnostics(study)
+    (term,) = found["terms"]
+    assert term["depth_gap"] == pytest.approx(np.log(4), abs=0.15)
+    assert abs(term["depth_gap_left"]) < 0.07
+    assert term["agreement"] == pytest.approx(0.95, abs=0.05)
+    assert found["reads_kept"] == pytest.approx(2 / 5, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("simulation", "settings", "code"),
+    [
+        ({"n_samples": 150, "changed": 0.75, "fold": (2, 20)}, {}, "no_majority"),
+        ({"n_samples": 8}, {}, "few_samples"),
+        ({"n_samples": 24, "design": "clustered"}, {"subject": "subject"}, "few_samples"),
+        ({"n_features": 8}, {}, "few_references"),
+        ({"depth_gap": 5}, {"match_depth": False}, "depth_not_matched"),
+        ({"depth_gap": 100}, {}, "depth_gap_large"),
+    ],
+)
+def test_doubtful_data_gets_its_warning(simulation, settings, code):
+    assert code in codes(simulate(**simulation), **settings)
+
+
+def test_groups_that_share_nothing_are_compared_by_library_size_with_a_warning():
+    study = simulate(changed=0, depth_gap=3)
+    treated = study.metadata["group"] == "treated"
+    study.table.loc[treated, study.table.columns[:49]] = 0
+    study.table.loc[~treated, study.table.columns[51:]] = 0
+    found = diagnostics(study)
+    assert "few_shared_features" in [warning["code"] for warning in found["warnings"]]
+    libraries = np.log(study.table.sum(axis=1))
+    assert found["terms"][0]["depth_gap"] == pytest.approx(libraries[treated].mean() - libraries[~treated].mean())
+
+
+def test_a_reference_feature_that_changes_is_named():
+    study = simulate(100, spread=1, spike_in=True)
+    changed = study.truth.abs().idxmax()
+    (warning,) = diagnostics(study, reference_features=[SPIKE_IN, changed])["warnings"]
+    assert warning["code"] == "references_disagree" and changed in warning["message"]
+
+
+def test_a_gap_in_values_that_are_not_counts_is_warned_of():
+    study = simulate(depth=2000, depth_gap=5)
+    study.table[:] = study.table * np.random.default_rng(0).uniform(1, 3, 100)
+    assert codes(study) == ["depth_approximate"]
