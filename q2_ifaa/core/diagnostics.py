@@ -39,6 +39,7 @@ def diagnose(analysis: Analysis, matching: Matching, anchor: Anchor, effects: Ef
     depth_ratio = float(np.exp(np.subtract(*np.quantile(trend, [0.95, 0.05]))))
     warnings = [
         *_sample_warnings(analysis),
+        *(("doubtful_load", doubt) for doubt in analysis.study.load_doubts),
         *_anchor_warnings(analysis, design, anchor, effects, terms),
         *_depth_warnings(analysis, depth_ratio),
     ]

@@ -52,12 +52,13 @@ def pair_scores(features: Logs, references: Logs, adjusting: np.ndarray, tested:
 
 def _batches(seen: np.ndarray, per_sample: int) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Features of like prevalence: their rows, the samples that show each (padded to one length), and how many."""
-    sizes = np.count_nonzero(seen, axis=1)
+    sizes = seen.sum(axis=1).astype(int)
     present_first = np.argsort(seen == 0, axis=1, kind="stable")
     order = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
     while len(order):
         longest = sizes[order[0]]
-        rows, order = np.split(order, [max(1, BATCH // (longest * per_sample))])
+        n = max(1, BATCH // (int(longest) * per_sample))
+        rows, order = order[:n], order[n:]
         yield rows, present_first[rows, :longest], sizes[rows]
 
 

@@ -90,14 +90,27 @@ class PartialRidge(LeastSquares):
         for size in np.unique(sizes):
             feature, resample = np.nonzero(sizes == size)
             order = np.nonzero(selected[feature, resample])[1].reshape(-1, size)
-            rows, fit = information[feature[:, None], order], ridge_fit[feature, resample]
-            inverse = np.linalg.inv(np.take_along_axis(rows, order[:, None], axis=2) + 1e-9 * np.eye(size))
-            chosen = inverse @ np.take_along_axis(fit, order, axis=1)[..., None]
-            left = np.einsum("kii->ki", information)[feature] - np.einsum("nsp,nsp->np", inverse @ rows, rows)
-            estimates = (fit - (chosen.transpose(0, 2, 1) @ rows)[:, 0]) / np.maximum(left, 1e-9)
-            np.put_along_axis(estimates, order, chosen[..., 0], axis=1)
+            # Most resamples of a feature select alike, and those share all but the last products.
+            first, alike = _distinct_rows(np.column_stack([feature, order]))
+            rows = information[feature[first, None], order[first]]
+            inverse = np.linalg.inv(np.take_along_axis(rows, order[first, None], axis=2) + 1e-9 * np.eye(size))
+            lifts = inverse @ rows
+            left = np.maximum(np.einsum("kii->ki", information)[feature[first]] - (lifts * rows).sum(axis=1), 1e-9)
+            fit = ridge_fit[feature, resample]
+            own = np.take_along_axis(fit, order, axis=1)
+            estimates = (fit - np.einsum("ns,nsp->np", own, lifts[alike])) / left[alike]
+            np.put_along_axis(estimates, order, np.einsum("ns,nst->nt", own, inverse[alike]), axis=1)
             result[feature, resample] = estimates
         return result
+
+
+def _distinct_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The position of one of each distinct row, and which of those each row equals."""
+    order = np.lexsort(rows.T.astype(np.min_scalar_type(rows.max())))
+    new = np.concatenate([[True], np.diff(rows[order], axis=0).any(axis=1)])
+    alike = np.empty(len(rows), dtype=np.intp)
+    alike[order] = np.cumsum(new) - 1
+    return order[new], alike
 
 
 def _first_true(selected: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -36,17 +36,17 @@ def choose_references(reads: Reads, study: Study, counts: Counts) -> np.ndarray:
             members = np.eye(groups.max() + 1)[groups]
             across_groups &= (seen @ members >= LEAST_PREVALENCE * members.sum(axis=0) - 1e-9).sum(axis=1) >= 2
     set_b = ~counts.associated
-    criteria = (
-        np.diff(seen.indptr) >= LEAST_PREVALENCE * seen.shape[1] - 1e-9,
-        reads.values.max(axis=1).toarray().ravel() > reads.limit * (1 + 1e-9),
-        counts.counts <= np.quantile(counts.counts[set_b] if set_b.any() else counts.counts, 1 / 3),
-        across_groups,
-    )
-    good = set_b.copy() if set_b.sum() >= 2 else np.ones_like(set_b)
-    for criterion in criteria:
-        if (good & criterion).sum() >= min(FEWEST_SHARED, max(2, good.sum() / 3)):
-            good &= criterion
+    good = set_b if set_b.sum() >= 2 else np.ones_like(set_b)
+    good = _narrow(good, np.diff(seen.indptr) >= LEAST_PREVALENCE * seen.shape[1] - 1e-9)
+    good = _narrow(good, across_groups)
+    good = _narrow(good, reads.values.max(axis=1).toarray().ravel() > reads.limit * (1 + 1e-9))
+    good = _narrow(good, counts.counts <= np.quantile(counts.counts[good], 1 / 3, method="higher"))
     return commonest(reads, np.flatnonzero(good))
+
+
+def _narrow(good: np.ndarray, criterion: np.ndarray) -> np.ndarray:
+    left = good & criterion
+    return left if left.sum() >= min(FEWEST_SHARED, max(2, good.sum() / 3)) else good
 
 
 def anchor_on(reads: Reads, rows: np.ndarray, depths: Depths, design: Design, library: np.ndarray | None) -> Anchor:

@@ -16,7 +16,9 @@ from .settings import Settings
 from .strata import build_strata
 from .thinning import draw
 
-EXPECTED_BY_CHANCE = 0.5  # selections against one reference in all; more, and permuted counts saturate
+# The penalty lets this many features through by chance, with and without the presence test. Presence is the same
+# against every reference, so with it a looser penalty would give each permutation the highest count possible.
+EXPECTED_BY_CHANCE = {True: 0.5, False: 5.0}
 BLOCK = 800_000  # numbers held for a block of features; more samples need more, to share out fixed costs
 POOL = 120  # the commonest features that references are drawn from, unless more references are asked for
 
@@ -52,7 +54,7 @@ def select(
         offset=depths.after,
         trend_errors=np.linalg.qr(trend_scores, mode="r") @ design.matrix.T,
         term_contrasts=design.screen_contrasts,
-        tail=min(EXPECTED_BY_CHANCE / (table.shape[0] * design.screen.shape[1]), 0.05) / 2,
+        tail=min(EXPECTED_BY_CHANCE[settings.test_presence] / (table.shape[0] * design.screen.shape[1]), 0.05) / 2,
         penalty=settings.penalty,
         presence=settings.test_presence,
         n_orderings=settings.n_permutations + 1,

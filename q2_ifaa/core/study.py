@@ -40,3 +40,4 @@ class Study:
     known_references: np.ndarray  # rows of `table`; empty if none were given
     samples_left_out: dict[str, str]  # id -> reason
     notes: tuple[str, ...]  # how the input was read, where a user might expect otherwise
+    load_doubts: tuple[str, ...]  # signs that `load` does not hold amounts

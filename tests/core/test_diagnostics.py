@@ -36,11 +36,14 @@ def test_the_depth_gap_and_its_cost_are_measured():
         ({"n_samples": 24, "design": "clustered"}, {"subject": "subject"}, "few_samples"),
         ({"n_features": 8}, {}, "few_references"),
         ({"depth_gap": 5}, {"match_depth": False}, "depth_not_matched"),
+        ({}, {"load": "log_load"}, "doubtful_load"),
         ({"depth_gap": 100}, {}, "depth_gap_large"),
     ],
 )
 def test_doubtful_data_gets_its_warning(simulation, settings, code):
-    assert code in codes(simulate(**simulation), **settings)
+    study = simulate(**simulation)
+    study.metadata["log_load"] = np.log10(study.metadata["load"])
+    assert code in codes(study, **settings)
 
 
 def test_groups_that_share_nothing_are_compared_by_library_size_with_a_warning():

@@ -64,7 +64,7 @@ def test_counts_and_permutation_maxima_equal_algorithm_1_as_a_loop():
 
     table = study.table.to_numpy(float).T[analysis.analysed]
     w = np.column_stack([np.ones(50), study.metadata["age"]])
-    t = stats.t.isf(0.25 / len(table), 47)
+    t = stats.t.isf(0.025, 47)
     level = t / np.sqrt(47 + t * t) * np.sqrt(48)
     counts, signed = np.zeros((len(table), 13), int), np.zeros(len(table))
     for feature, own in enumerate(table):

@@ -15,7 +15,7 @@ LOG_IN_NAME = re.compile(r"(?<![a-z])(log|ln)(?![a-z])", re.IGNORECASE)
 
 
 def read_load(text_or_numbers: Cells) -> tuple[np.ndarray, list[str]]:
-    """Each sample's total load, and notes on them."""
+    """Each sample's total load, and reasons to doubt them."""
     cells = as_numbers(text_or_numbers, "load")
     load = cells.values
     if (wrong := (load <= 0) | np.isinf(load)).any():

@@ -43,6 +43,7 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
     used, rows = take(given, sort_order(given.feature_ids), samples), rows[samples]
 
     columns, subjects, load = [], None, None
+    load_doubts: list[str] = []
     interacting = {name for pair in roles.interactions for name in pair}
     for name in roles.covariates:
         column, remarks = read_covariate(cells[name], rows, name in roles.tested, name in interacting)
@@ -52,8 +53,7 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
         subjects, remarks = read_subjects(cells[roles.subject].take(rows))
         notes += remarks
     if roles.load is not None:
-        load, remarks = read_load(cells[roles.load].take(rows))
-        notes += remarks
+        load, load_doubts = read_load(cells[roles.load].take(rows))
 
     return Study(
         table=used,
@@ -64,4 +64,5 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
         known_references=known_references(used, settings.reference_features),
         samples_left_out=left_out,
         notes=tuple(notes),
+        load_doubts=tuple(load_doubts),
     )

@@ -177,8 +177,8 @@ def test_load_must_be_a_positive_number(study, sheet, cell, shown):
         ("biological_load", np.linspace(2, 20, 12), None),
     ],
 )
-def test_a_load_that_may_not_be_an_amount_is_noted(study, sheet, name, values, note):
+def test_a_load_that_may_not_be_an_amount_is_doubted(study, sheet, name, values, note):
     sheet[name] = values
     prepared = study(load=name)
     assert prepared.load.tolist() == values.tolist()
-    assert [note in text for text in prepared.notes] == ([True] if note else [])
+    assert [note in text for text in prepared.load_doubts] == ([True] if note else [])
