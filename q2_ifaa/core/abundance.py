@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .linalg import row_dots
-from .regression import LeastSquares, noise_left
+from .regression import LeastSquares, thinning_share
 from .thinning import PROBE, Cells
 
 LEAST_RESPONSE = 0.2  # a smaller measured response is mostly noise, and dividing by it would magnify that
@@ -42,11 +42,10 @@ class AbundanceFit:
         return np.exp(-2 * row_dots(seen, self.cells.log) / np.maximum(seen.sum(axis=1), 1e-12)) / 12
 
     @cached_property
-    def noise(self) -> np.ndarray:
-        """Features x samples: each cell's part in an estimate's variance, per squared pull and unit `variance`."""
-        seen = self.regression.seen
-        removed = self.cells.spread.sum(axis=1) + row_dots(1 - seen, self._squares)
-        return seen * noise_left(self.cells.thinned, self._squares + self.cells.spread, removed, self.variance)
+    def thinning_share(self) -> np.ndarray:
+        spread, thinned = self.cells.spread, self.cells.thinned
+        removed = spread.sum(axis=1) + self._squares.sum(axis=1) - row_dots(self.regression.seen, self._squares)
+        return thinning_share(thinned, self._squares @ thinned + spread @ thinned, removed, self.variance)
 
     @cached_property
     def skewness(self) -> np.ndarray:

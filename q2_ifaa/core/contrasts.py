@@ -9,6 +9,7 @@ from scipy import special
 
 from .abundance import AbundanceFit
 from .linalg import row_dots
+from .regression import spread_left
 
 FEWEST_DF = 0.9
 LARGE_EFFECT = 2.5  # twelve-fold: undoing attenuation is held back where it would magnify the error towards this
@@ -37,7 +38,8 @@ def estimate_contrast(
     pull = regression.pull(contrast)
     influence = regression.seen * pull
     errors = regression.errors(influence, fit.residuals)
-    variance = np.maximum(fit.variance * row_dots(pull**2, fit.noise), errors.variance)
+    squares = influence * pull
+    variance = np.maximum(fit.variance * spread_left(squares, fit.cells.thinned, fit.thinning_share), errors.variance)
     if resampled is not None:
         used = contrast != 0
         variance = np.maximum(variance, (resampled[:, :, used] @ contrast[used]).var(axis=1))
@@ -46,7 +48,6 @@ def estimate_contrast(
 
     skewness = np.zeros(len(lfc))
     if fit.cells.limited and regression.subjects is None:
-        squares = influence * pull
         skewness = fit.skewness * row_dots(squares, pull) / np.maximum(squares.sum(axis=1), 1e-100) ** 1.5
     restraint = np.maximum(1 / (1 + variance / (LARGE_EFFECT * span(contrast)) ** 2), fit.response)
     known = regression.estimable(contrast) & (np.minimum(errors.df, regression.df) > FEWEST_DF)

@@ -68,17 +68,24 @@ def _fit_pairs(features: Logs, references: Logs, adjusting: np.ndarray) -> tuple
     Returns the map from a feature's log and the adjusting columns to the residual plus the reference's log
     (features x 1 + columns x references), and 1 / the residual's length (features x references).
     """
-    (n, p), shape = adjusting.shape, (len(features.seen), len(references.seen), -1)
-    seen, values = (
-        (part[:, None] * adjusting.T).reshape(-1, n).T for part in (references.seen, references.values)
-    )  # samples x (references x columns)
-    gram = np.stack([((features.seen * column) @ seen).reshape(shape) for column in adjusting.T], axis=2)
-    moments = (features.values @ seen - features.seen @ values).reshape(shape)
+    (n, p), n_references = adjusting.shape, len(references.seen)
+    # (columns x references) x samples
+    seen, values = ((adjusting.T[:, None] * part).reshape(-1, n) for part in (references.seen, references.values))
+    gram = np.empty((len(features.seen), n_references, p, p), dtype=np.float32)
+    for j, column in enumerate(adjusting.T):
+        gram[:, :, j, j:] = gram[:, :, j:, j] = _by_pair(
+            (features.seen * column) @ seen[j * n_references :].T, n_references
+        )
+    moments = _by_pair(features.values @ seen.T - features.seen @ values.T, n_references)
     fitted = solve(gram, moments, 1e-5)
     both = features.values**2 @ references.seen.T + features.seen @ references.values.T**2
     squares = both - 2 * features.values @ references.values.T - row_dots(fitted, moments)
     # Single precision leaves a perfect fit with a sum of squares near 0 and not at it.
     lengths = np.sqrt(np.where(squares > 1e-4 * both + 1e-9, squares, np.float32(np.inf)))
-    coefficients = np.ones((len(fitted), 1 + p, shape[1]), dtype=np.float32)
+    coefficients = np.ones((len(fitted), 1 + p, n_references), dtype=np.float32)
     coefficients[:, 1:] = -fitted.transpose(0, 2, 1)
     return coefficients, 1 / lengths
+
+
+def _by_pair(sums: np.ndarray, n_references: int) -> np.ndarray:
+    return sums.reshape(len(sums), -1, n_references).transpose(0, 2, 1)

@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from .linalg import row_dots
-from .regression import LeastSquares, noise_left
+from .regression import LeastSquares, spread_left, thinning_share
 from .thinning import Cells
 
 SADDLEPOINT_FROM = 1.5  # a smaller |z| is close enough to normal
@@ -40,7 +39,8 @@ class PresenceFit:
     def __init__(self, cells: Cells, outcome: np.ndarray, regression: LeastSquares) -> None:
         self.regression, self.outcome, self.seen = regression, outcome, cells.seen
         self.residuals = regression.fit(outcome)[1]
-        self._thinning = cells.seen * (1 - cells.seen)
+        thinning = cells.seen * (1 - cells.seen)
+        self._thinning, self._thinning_where_thinned = thinning.sum(axis=1), thinning @ cells.thinned
         self._thinned = cells.thinned
         self._varies = np.ptp(cells.seen, axis=1) > 1e-3
         self.slopes, self.most_weight = cells.presence_slope, most_from_zeros(cells.seen.mean(axis=1))
@@ -54,12 +54,15 @@ class PresenceFit:
         n = null.shape[1]
         chance = np.clip(self.seen - null, 0.5 / n, 1 - 0.5 / n)
         binomial = chance * (1 - chance)
-        total = null**2 + self._thinning
-        dispersion = np.maximum(total.sum(axis=1), 0.5) / binomial.sum(axis=1) * n / (regression.df + 1)
+        squares = null**2
+        dispersion = (
+            np.maximum(squares.sum(axis=1) + self._thinning, 0.5) / binomial.sum(axis=1) * n / (regression.df + 1)
+        )
         if regression.within:  # the subjects' own chances are too noisy to say which samples vary most
             binomial = np.broadcast_to(binomial.mean(axis=1, keepdims=True), binomial.shape)
-        left = noise_left(self._thinned, total, self._thinning.sum(axis=1), 0.1)
-        variance = dispersion * row_dots(pull**2, binomial * left)
+        total = squares @ self._thinned + self._thinning_where_thinned
+        share = thinning_share(self._thinned, total, self._thinning, 0.1)
+        variance = dispersion * spread_left(pull**2 * binomial, self._thinned, share)
         if regression.subjects is None:
             scores = pull * self.residuals
         else:
@@ -83,21 +86,23 @@ def saddlepoint(z: np.ndarray, weights: np.ndarray, chance: np.ndarray) -> np.nd
     The sum is skewed where a feature is rare or a group is small, and there the normal tail is far too thin.
     """
     weights = weights * (np.sign(z) / np.sqrt(row_dots(weights**2, chance * (1 - chance))))[:, None]
-    mean, logit = row_dots(weights, chance), special.logit(chance)
+    mean = row_dots(weights, chance)
     largest = np.maximum(weights, 0).sum(axis=1) - mean
     target = np.minimum(np.abs(z), 0.98 * largest)
     tilt = np.minimum(target, 2 / np.abs(weights).max(axis=1))
     low, high = np.zeros(len(z)), np.full(len(z), np.inf)
-    for _ in range(30):
-        tilted = special.expit(logit + weights * tilt[:, None])
+    for step in range(30):
+        hit = chance * np.exp(np.minimum(weights * tilt[:, None], 300))
+        either = hit + (1 - chance)
+        tilted = hit / either
         miss = row_dots(weights, tilted) - mean - target
         curvature = np.maximum(row_dots(weights**2, tilted * (1 - tilted)), 1e-12)
-        if np.abs(miss).max() < 1e-2:
+        if np.abs(miss).max() < 1e-2 or step == 29:
             break
         low, high = np.where(miss < 0, tilt, low), np.where(miss > 0, tilt, high)
         newton = np.minimum(tilt - miss / curvature, 3 * tilt)
         tilt = np.where((newton >= low) & (newton <= high), newton, (low + np.minimum(high, 3 * tilt)) / 2)
-    cumulant = (np.logaddexp(0, logit + weights * tilt[:, None]) + np.log1p(-chance)).sum(axis=1) - tilt * mean
+    cumulant = np.log(either).sum(axis=1) - tilt * mean
     root = np.sqrt(np.maximum(2 * (tilt * target - cumulant), 1e-12))
     corrected = root + np.log(tilt * np.sqrt(curvature) / root) / root
     return np.sign(z) * np.clip(corrected, 0, root + 0.5)

@@ -127,14 +127,19 @@ class LeastSquares:
         return np.stack([self.subjects.sum(weights * column) for column in self.matrix.T], axis=1)
 
 
-def noise_left(thinned: np.ndarray, total: np.ndarray, removed: np.ndarray, padding: np.ndarray | float) -> np.ndarray:
-    """Features x samples, or 1: the share of a thinned cell's variance that its expectation still has.
+def thinning_share(
+    thinned: np.ndarray, total: np.ndarray, removed: np.ndarray, padding: np.ndarray | float
+) -> np.ndarray:
+    """Features: times `thinned` (samples), the share of a thinned cell's variance that its expectation lacks.
 
-    `total` (features x samples) is each cell's variance, and `removed` (features) the sum of the part that is
-    thinning's own randomness, which is shared out by `thinned` (samples). `padding` is variance added to the
-    total, for a group so small that its residuals show next to none.
+    `total` (features) is the cells' variance summed with weights `thinned`, and `removed` the sum of the part
+    that is thinning's own randomness. `padding` is variance added to the total, for a group so small that its
+    residuals show next to none.
     """
-    if not thinned.any():
-        return np.ones((len(total), 1))
-    rate = removed / np.maximum(total @ thinned + padding * thinned.max(), 1e-12)
-    return 1 - np.minimum(np.outer(rate, thinned), 0.95)
+    most = max(thinned.max(), 1e-12)
+    return np.minimum(removed / np.maximum(total + padding * most, 1e-12), 0.95 / most)
+
+
+def spread_left(parts: np.ndarray, thinned: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """Features: the sum of the cells' `parts` in an estimate's variance, less what `thinning_share` takes."""
+    return parts.sum(axis=1) - share * (parts @ thinned)

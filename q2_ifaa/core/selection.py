@@ -20,7 +20,7 @@ from .thinning import draw
 # against every reference, so with it a looser penalty would give each permutation the highest count possible.
 EXPECTED_BY_CHANCE = {True: 0.5, False: 5.0}
 BLOCK = 800_000  # numbers held for a block of features; more samples need more, to share out fixed costs
-POOL = 120  # the commonest features that references are drawn from, unless more references are asked for
+POOL = 100  # the commonest features that references are drawn from, unless more references are asked for
 
 
 @dataclass(frozen=True)
