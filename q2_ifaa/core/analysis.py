@@ -8,6 +8,7 @@ import numpy as np
 
 from .capacity import check_capacity
 from .counts import Reads, as_given, recover_reads
+from .curvature import depth_curves, with_columns
 from .design import Design, build_design
 from .effects import Effects, estimate_effects
 from .matching import Depths, commonest, match_depth, thin_to_match
@@ -108,11 +109,13 @@ def fit_effects(
     analysis: Analysis, matching: Matching, anchor: Anchor, rows: np.ndarray, rng: np.random.Generator
 ) -> Effects:
     """Effects of the terms, then of the pairs of levels that the global tests combine."""
-    design = analysis.design
+    design = with_columns(analysis.design, depth_curves(matching.design, anchor.depths))
     contrasts = np.vstack([design.contrasts, *design.comparisons.values()])
     trend_variances = np.zeros(len(contrasts))
     if anchor.alignment is not None:
-        trend_variances = ((anchor.alignment.trend_scores @ contrasts[:, matching.columns].T) ** 2).sum(axis=0)
+        trend_variances = ((anchor.alignment.trend_scores @ contrasts[:, np.flatnonzero(matching.columns)].T) ** 2).sum(
+            axis=0
+        )
     return estimate_effects(
         analysis.reads, rows, anchor, design, contrasts, trend_variances, analysis.bootstrap, analysis.settings, rng
     )

@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from .detection import find_detection, sharp_limit, uneven_limit
 from .linalg import residualise
-from .steps import find_steps
-
-MAX_LIMIT = 20  # the highest detection limit looked for, in reads
+from .steps import find_steps, rounding_grid
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,8 @@ class Reads:
     kind: str  # counts, restored, rounded or continuous: see docs/formats.md
     detection: tuple[float, ...] = (0.0, 1.0)  # the chance that 0, 1, 2... reads are reported; the last holds onwards
     pseudocount: bool = False  # one was found and removed
+    approximate: bool = False  # scaling and rounding lost the counts of some samples
+    uneven: bool = False  # samples were cut off at different counts along the model's columns
 
     @property
     def drawn(self) -> bool:
@@ -35,7 +36,7 @@ class Reads:
 
     def surely_reported(self) -> Reads:
         """The same reads, with the counts that are often missed taken as never seen."""
-        return replace(self, detection=(0.0,) * int(np.argmax(np.array(self.detection) >= 0.85)) + (1.0,))
+        return replace(self, detection=sharp_limit(int(np.argmax(np.array(self.detection) >= 0.85))))
 
 
 def as_given(table: sparse.csr_matrix) -> Reads:
@@ -47,22 +48,26 @@ def as_given(table: sparse.csr_matrix) -> Reads:
 def recover_reads(table: sparse.csr_matrix, matrix: np.ndarray) -> Reads:
     """Find the counts behind `table`; `matrix` holds the covariates that may explain their spread."""
     table, pseudocount = _without_pseudocount(table)
-    whole, unit = _whole(table.data), np.ones(table.shape[1])
-    smallest = _smallest(table)
-    if not whole or np.median(smallest) > 5:
-        steps = find_steps(table, whole)
+    grid, smallest = rounding_grid(table.data), _smallest(table)
+    unit, approximate = np.ones(len(smallest)), False
+    if grid != 1 or np.quantile(smallest, 0.9) > 1:
+        steps = find_steps(table, grid)
         found = np.isfinite(steps)
-        if whole:  # counts per million, say, if nearly every sample has a step; else counts after all
-            unit = np.where(found, steps, smallest) if found.mean() > 0.9 else unit
-        elif found.mean() > 0.5:
-            unit = np.where(found, steps, smallest)
-        else:
-            return Reads(as_given(table).values, smallest, "continuous", pseudocount=pseudocount)
+        # Without a step, a sample is taken to be as fine as the rounding where its values reach down to that.
+        on_grid = ~found & (smallest < 1.5 * grid)
+        if grid != 1 and (found | on_grid).mean() <= 0.5:
+            return replace(as_given(table), kind="continuous", pseudocount=pseudocount)
+        if grid != 1 or found.mean() > 0.1:
+            unit, approximate = np.where(found, steps, smallest), found.mean() < 0.9
     values = _with(table, np.rint(table.data / unit[table.indices]))
     if _steadier_than_counting(values, matrix):
         return Reads(values, unit, "rounded", pseudocount=pseudocount)
     kind = "restored" if pseudocount or (unit != 1).any() else "counts"
-    return Reads(values, unit, kind, _detection(values.data), pseudocount)
+    reads = Reads(values, unit, kind, find_detection(values.data), pseudocount, bool(approximate))
+    limit = uneven_limit(values, np.rint(smallest / unit), matrix)
+    if limit is not None and limit > reads.limit and len(reads.detection) == reads.limit + 1:
+        return replace(reads, detection=sharp_limit(limit), uneven=True)
+    return reads
 
 
 def _with(table: sparse.csr_matrix, data: np.ndarray) -> sparse.csr_matrix:
@@ -90,7 +95,7 @@ def _without_pseudocount(table: sparse.csr_matrix) -> tuple[sparse.csr_matrix, b
         return table, False
     added, replaced = (sparse.csr_matrix(np.where(filled, 0, values)) for values in (dense - floor, dense))
     # The right guess gives multiples of a step; where both do, it is the one with the coarser step.
-    steps = [np.median(np.nan_to_num(find_steps(guess, whole=False)) / floor) for guess in (added, replaced)]
+    steps = [np.median(np.nan_to_num(find_steps(guess, 0)) / floor) for guess in (added, replaced)]
     return (added if steps[0] > 0 and steps[0] >= steps[1] * (1 - 1e-6) else replaced), True
 
 
@@ -105,21 +110,3 @@ def _steadier_than_counting(values: sparse.csr_matrix, matrix: np.ndarray) -> bo
     residuals = residualise(log - np.log(counts.sum(axis=0)), matrix)
     dispersion = (residuals**2 * counts).sum(axis=1) / (n - p)
     return bool(np.median(dispersion) < 0.5)
-
-
-def _detection(counts: np.ndarray) -> tuple[float, ...]:
-    """Low counts are the commonest, unless a denoiser removed the lowest and perhaps missed many of the next.
-
-    How many it missed shows against the power law that the counts from 10 to 40 follow.
-    """
-    often = np.bincount(np.minimum(counts, 40).astype(np.intp), minlength=41)
-    low = often[: MAX_LIMIT + 1]
-    limit = int(np.argmax(low >= low.max() / 4)) if low.max() >= 30 else 1
-    sharp = (0.0,) * limit + (1.0,)
-    if not 1 < limit < 8 or often[10:40].sum() < 100:
-        return sharp
-    slope = np.log((often[20:40].sum() + 1) / (often[10:20].sum() + 1)) / np.log(2) - 1
-    power = np.arange(1.0, 40) ** min(slope, -1)
-    expected = power * often[10:40].sum() / power[9:].sum()
-    chance = np.minimum(np.maximum.accumulate(often[limit:12] / expected[limit - 1 : 11]), 1)
-    return sharp if chance[0] > 0.5 else (0.0,) * limit + (*chance.tolist(), 1.0)

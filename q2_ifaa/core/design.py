@@ -48,12 +48,7 @@ class Design:
     comparisons: dict[str, np.ndarray]  # column of three or more levels -> pairs of levels x columns
     screen: np.ndarray  # samples x screen columns: the tested columns as Phase 1 sees them, one for every level
     screen_contrasts: np.ndarray  # terms x screen columns
-
-    @property
-    def wide(self) -> bool:
-        """Too many columns for least squares to leave residuals for a feature with zeros."""
-        n, p = self.matrix.shape
-        return p > 10 and 2 * p > n
+    wide: bool  # too many columns for least squares to leave residuals for a feature with zeros
 
 
 def build_design(study: Study, standardize: bool) -> Design:
@@ -80,18 +75,32 @@ def build_design(study: Study, standardize: bool) -> Design:
         for column in study.columns
         if column.tested and len(column.levels) > 2
     }
+    subjects = None if study.subjects is None else Subjects(study.subjects)
     return Design(
         matrix=np.column_stack([np.ones(len(coded.matrix)), coded.matrix]),
         sources=sources,
         tested=is_tested,
         matched=is_tested | [any(c.name in interacting for c in block) for block in sources],
-        subjects=None if study.subjects is None else Subjects(study.subjects),
+        subjects=subjects,
         terms=terms,
         contrasts=_pad([coded.contrast(term, at_baseline) for term in terms]),
         comparisons=comparisons,
         screen=screen.matrix,
         screen_contrasts=np.array([screen.contrast(term, at_baseline) for term in terms]),
+        wide=_wide(coded, subjects),
     )
+
+
+def _wide(coded: _Coded, subjects: Subjects | None) -> bool:
+    """Levels count for less than columns: a level that lacks a feature costs that feature's fit nothing."""
+
+    def crowded(columns: np.ndarray, units: int) -> bool:
+        n_sources = len({tuple(c.name for c in coded.sources[j]) for j in np.flatnonzero(columns)})
+        return bool(columns.sum() >= 10 and (2 * (n_sources + 1) > units or columns.sum() + 1 > 0.75 * units))
+
+    if subjects is not None and crowded(subjects.within_shares(coded.matrix.T) < 1e-9, len(subjects)):
+        return True
+    return crowded(np.ones(len(coded.sources), dtype=bool), len(coded.matrix))
 
 
 def at_baseline(column: Column) -> np.ndarray:

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from .analysis import Analysis, Matching
+from .curvature import depth_curves, information_left
 from .design import Design
 from .effects import Effects
+from .matching import depth_slopes
 from .mode import find_mode
 from .references import Anchor
 
@@ -21,7 +23,7 @@ FEWEST_SPARE = 6  # samples, or subjects, beyond the model's coefficients
 
 def diagnose(analysis: Analysis, matching: Matching, anchor: Anchor, effects: Effects) -> dict[str, Any]:
     design, depths = matching.design, anchor.depths
-    slopes = np.linalg.lstsq(design.matrix, np.column_stack([depths.offset, depths.after]), rcond=None)[0]
+    slopes = np.column_stack([depth_slopes(design.matrix, offset) for offset in (depths.offset, depths.after)])
     terms = [
         {
             "term": term.name,
@@ -37,16 +39,17 @@ def diagnose(analysis: Analysis, matching: Matching, anchor: Anchor, effects: Ef
     # The fold difference in depth between the two ends of the tested columns.
     trend = design.matrix[:, design.matched] @ slopes[design.matched, 0]
     depth_ratio = float(np.exp(np.subtract(*np.quantile(trend, [0.95, 0.05]))))
+    curves = depth_curves(design, depths)
     warnings = [
         *_sample_warnings(analysis),
         *(("doubtful_load", doubt) for doubt in analysis.study.load_doubts),
         *_anchor_warnings(analysis, design, anchor, effects, terms),
-        *_depth_warnings(analysis, depth_ratio),
+        *_depth_warnings(analysis, depth_ratio, information_left(design, curves) if curves.size else 1),
     ]
     return {
         "terms": terms,
         "warnings": [{"code": code, "message": message} for code, message in warnings],
-        "notes": [*analysis.notes, *_notes(analysis)],
+        "notes": [*analysis.notes, *_notes(analysis, bool(curves.size))],
     }
 
 
@@ -83,6 +86,18 @@ def _sample_warnings(analysis: Analysis) -> Iterator[tuple[str, str]]:
                 if size < FEWEST_PER_GROUP:
                     label = column.levels[int(value)] if column.levels else f"{value:g}"
                     small.append(f"{column.name} = {label} has {size}")
+    for column in analysis.study.columns:
+        if column.tested and len(np.unique(column.values)) > 2 and not column.levels and n >= 10:
+            shares = (column.values - column.values.mean()) ** 2 / (n * column.values.var())
+            if shares.max() > 0.6:
+                yield (
+                    "outlying_value",
+                    (
+                        f"Sample {analysis.study.table.sample_ids[shares.argmax()]!r} is so far from the others in "
+                        f"{column.name!r} that it alone decides most of the slope. Check the value, or test its "
+                        "logarithm."
+                    ),
+                )
     if not small and (codes.max() + 1 < FEWEST_SPARE or (n - p < FEWEST_SPARE and not design.wide)):
         small.append(f"there are {codes.max() + 1} for a model of {p} coefficients")
     if small:
@@ -102,6 +117,16 @@ def _anchor_warnings(
         return
     lfc, margin = effects.lfc[anchor.rows], effects.margin[anchor.rows]
     if analysis.known is not None:
+        reads = np.asarray(analysis.reads.values[anchor.rows].sum(axis=0)).ravel() * np.exp(anchor.depths.log_keep)
+        if len(anchor.rows) and anchor.depths.matched and analysis.reads.drawn and np.quantile(reads, 0.25) < 3:
+            yield (
+                "scarce_references",
+                (
+                    "At matched depth the reference features have under 3 reads in a quarter of the samples or more, "
+                    "too few to measure a sample by. All estimates may be shifted together. Use a more abundant "
+                    "reference."
+                ),
+            )
         moved = (np.abs(lfc) > np.maximum(2 * margin, 0.3)).any(axis=1)
         if moved.any():
             names = [analysis.study.table.feature_ids[row] for row in analysis.analysed[anchor.rows[moved]]]
@@ -148,10 +173,36 @@ def _anchor_warnings(
         )
 
 
-def _depth_warnings(analysis: Analysis, ratio: float) -> Iterator[tuple[str, str]]:
+def _depth_warnings(analysis: Analysis, ratio: float, information: float) -> Iterator[tuple[str, str]]:
     gap = f"Sequencing depth differs about {ratio:,.{0 if ratio > 10 else 1}f}-fold along the tested columns"
     has_zeros = analysis.reads.values.nnz < np.prod(analysis.reads.values.shape)
-    if not analysis.settings.match_depth and ratio > 2:
+    if information < 0.3:
+        yield (
+            "depth_confounded",
+            (
+                "The compared samples barely overlap in depth, as when one group holds all the very shallow and very "
+                "deep ones. The effect of depth can hardly be told from theirs. Remove the failed samples and run "
+                "again."
+            ),
+        )
+    if analysis.reads.approximate:
+        yield (
+            "counts_lost",
+            (
+                "The table was normalised and rounded, which lost the counts of the deeper samples. If depth differed "
+                "along the tested columns, rare features can seem to change when they did not. Use the raw counts."
+            ),
+        )
+    if analysis.reads.uneven:
+        yield (
+            "uneven_detection",
+            (
+                "The smallest counts differ along the model's columns, as when batches are denoised or filtered "
+                f"differently. Counts under {analysis.reads.limit} were ignored in all samples, but other differences "
+                "in processing would still look like biology. Process all samples alike."
+            ),
+        )
+    if not analysis.settings.match_depth and ratio > 1.5:
         yield (
             "depth_not_matched",
             (
@@ -177,20 +228,22 @@ def _depth_warnings(analysis: Analysis, ratio: float) -> Iterator[tuple[str, str
         )
 
 
-def _notes(analysis: Analysis) -> Iterator[str]:
+def _notes(analysis: Analysis, curved: bool) -> Iterator[str]:
     reads = analysis.reads
     if reads.pseudocount:
         yield "The table has no zeros and many values tied at the minimum, so those were read as filled-in zeros."
-    if (reads.unit != 1).any() and reads.kind == "restored":
+    if (reads.unit != 1).any() and reads.kind == "restored" and not reads.approximate:
         yield "The table holds scaled counts; the counts were recovered from each sample's smallest step."
     if reads.kind == "rounded":
         yield "The counts vary less than sequenced reads can, so they were treated as scaled and rounded down."
-    if reads.limit > 1:
+    if reads.limit > 1 and not reads.uneven:
         yield (
-            f"Counts under {reads.limit} are missing or scarce, as after denoising, so {reads.limit} was taken as the "
-            "detection limit and any lower count as not seen."
+            f"Counts under {reads.limit} are missing or scarce, as after denoising or filtering, so {reads.limit} was "
+            "taken as the detection limit and any lower count as not seen."
         )
     if len(reads.detection) > reads.limit + 1:
         yield "Low counts are scarcer than they should be, as denoisers miss some; depth matching allowed for that."
+    if curved:
+        yield "Depth differs along the tested columns in more than its average, so the model adjusts for its curve too."
     if analysis.design.wide and analysis.bootstrap:
         yield "The model has too many columns for least squares, so effects come from Bootstrap Lasso + Partial Ridge."

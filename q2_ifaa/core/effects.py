@@ -121,7 +121,8 @@ class _Estimator:
 
     def _regression(self, seen: np.ndarray, within: bool, y: np.ndarray, penalised: bool) -> LeastSquares:
         if penalised and self.signs is not None:
-            return PartialRidge(seen, self.design.matrix, self.design.subjects, within, y)
+            free = None if self.design.wide else ~self.design.tested
+            return PartialRidge(seen, self.design.matrix, self.design.subjects, within, y, free)
         return LeastSquares(seen, self.design.matrix, self.design.subjects, within)
 
     def _abundance(self, block: _Block, cells: Cells, offset: np.ndarray, within: bool) -> Iterator[AbundanceEffect]:

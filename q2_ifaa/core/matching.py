@@ -14,6 +14,8 @@ from .thinning import LEVELS, Cells, expect, snap, unthinned
 PANEL = (200, 400)  # the commonest features set the offsets; rarer ones would add time and little precision
 PANEL_CELLS = 200_000  # more samples make each feature more precise, so fewer serve
 MAX_ROUNDS = 8
+FAILED = 2.3  # ten times shallower than expected
+MOST_THINNING = 15.0  # in log depth: nothing is left of any sample by then
 FEWEST_SHARED = 10  # features seen on both sides of a comparison; the mode of fewer can land anywhere
 
 
@@ -41,16 +43,36 @@ def commonest(reads: Reads, rows: np.ndarray) -> np.ndarray:
     return np.sort(rows[np.argsort(-np.diff(reads.values.indptr)[rows], kind="stable")[:size]])
 
 
+def depth_slopes(matrix: np.ndarray, offset: np.ndarray) -> np.ndarray:
+    """Least squares, but without samples far shallower than their peers: matching them would unmatch the rest."""
+    slopes = np.linalg.lstsq(matrix, offset, rcond=None)[0]
+    if (matrix @ slopes - offset).max() < FAILED:
+        return slopes
+    median = slopes
+    for _ in range(15):
+        weights = np.maximum(np.abs(offset - matrix @ median), 0.1) ** -0.5
+        median = np.linalg.lstsq(matrix * weights[:, None], offset * weights, rcond=None)[0]
+    residuals = offset - matrix @ median
+    sound = residuals > -FAILED
+    if sound.mean() < 0.8:  # too many to be exceptions
+        return slopes
+    return median + np.linalg.lstsq(matrix[sound], residuals[sound], rcond=None)[0]
+
+
 def thin_to_match(reads: Reads, offset: np.ndarray, design: Design, match: bool) -> Depths:
     """Keep all reads at the shallow end of the trend, and as many fewer elsewhere as the trend is higher."""
     if not match:
         return Depths(offset, np.zeros(len(offset)), False)
-    slopes = np.linalg.lstsq(design.matrix, offset, rcond=None)[0]
+    slopes = depth_slopes(design.matrix, offset)
     trend = design.matrix[:, design.matched] @ slopes[design.matched]
     # Along a numeric column a few extreme samples must not cost all the others their reads.
     in_groups = len(np.unique(trend.round(9))) <= max(2, len(trend) // 3)
     shallowest = trend.min() if in_groups else np.quantile(trend, 0.05)
-    return Depths(offset, snap(reads, np.minimum(shallowest - trend, 0)), True)
+    # Nor may a line through the others strip an extreme sample of its reads.
+    log_keep = np.clip(
+        shallowest - trend, -MOST_THINNING if in_groups else np.maximum(offset.min() - offset, -MOST_THINNING), 0
+    )
+    return Depths(offset, snap(reads, log_keep), True)
 
 
 def match_depth(

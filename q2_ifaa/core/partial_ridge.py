@@ -20,26 +20,36 @@ class PartialRidge(LeastSquares):
     """
 
     def __init__(
-        self, seen: np.ndarray, matrix: np.ndarray, subjects: Subjects | None, within: bool, y: np.ndarray
+        self,
+        seen: np.ndarray,
+        matrix: np.ndarray,
+        subjects: Subjects | None,
+        within: bool,
+        y: np.ndarray,
+        free: np.ndarray | None = None,
     ) -> None:
+        """`free` (columns, bool) are never penalised; by default that is the intercept alone."""
         super().__init__(np.broadcast_to(seen, y.shape), matrix, subjects, within)
         p = matrix.shape[1]
+        self._free = free = np.arange(p) == 0 if free is None else free
         self._level = float(np.sqrt(2 * np.log(max(p, 3))))
-        self._means = self.gram[:, 0] / np.maximum(self.gram[:, :1, 0], 1e-12)
-        self._correlations, self._scale = to_correlations(self.gram - self._means[:, :, None] * self.gram[:, None, 0])
-        self._room = np.maximum((self.seen.sum(axis=1) - self.absorbed) // 2, 1)
+        on_free = self.gram[:, free]
+        self._explained = np.linalg.solve(on_free[:, :, free] + RIDGE * len(matrix) * np.eye(free.sum()), on_free)
+        self._correlations, self._scale = to_correlations(self.gram - on_free.transpose(0, 2, 1) @ self._explained)
+        self._scale[:, free] = 0
+        self._room = free.sum() + np.maximum((self.seen.sum(axis=1) - self.absorbed - free.sum()) // 2, 0)
         moments = self.moments(y)[:, None]
-        self._refit(np.broadcast_to(np.arange(p) == 0, (len(y), p)))
+        self._refit(np.broadcast_to(free, (len(y), p)))
         for _ in range(3):  # the penalty follows the noise, which each refit measures better
             self._sigma = np.sqrt(row_dots(self.weights, self.fit(y)[1] ** 2) / self.df) + 1e-9
             self._refit(self._select(moments)[:, 0])
 
     def _select(self, moments: np.ndarray) -> np.ndarray:
-        """Features x responses x columns, bool: the intercept and the lasso's choice."""
-        centred = moments - moments[..., :1] * self._means[:, None]
+        """Features x responses x columns, bool: the free columns and the lasso's choice."""
+        centred = moments - moments[..., self._free] @ self._explained
         scores = (centred * (self._scale / self._sigma[:, None])[:, None]).astype(np.float32)
         size = np.abs(descend(self._correlations, scores, self._level, "lasso", tolerance=0.01))
-        size[..., 0] = np.inf
+        size[..., self._free] = np.inf
         selected = size > 0
         crowded = np.nonzero(selected.sum(axis=-1) > self._room[:, None])
         selected[crowded] &= (-size[crowded]).argsort(axis=-1).argsort(axis=-1) < self._room[crowded[0], None]
@@ -65,7 +75,7 @@ class PartialRidge(LeastSquares):
     def estimable(self, contrast: np.ndarray) -> np.ndarray:
         used = contrast != 0
         recovered = np.einsum("kij,kji->ki", self.inverse[:, used], self.gram[:, :, used])
-        varies = self._scale[:, used] > 0
+        varies = (self._scale[:, used] > 0) & (self._scale[:, used] < 100)
         # A column that the others explain is "estimated" by the ridge alone.
         distinct = np.einsum("kii->ki", self.inverse)[:, used] < 50
         return (varies & distinct & (np.abs(recovered - 1) < 1e-3)).all(axis=1)

@@ -74,7 +74,12 @@ class PresenceFit:
         z = change / np.sqrt(variance)
         far = np.flatnonzero(np.abs(z) > SADDLEPOINT_FROM)
         if len(far) and not regression.within:
-            exact = saddlepoint(z[far], np.broadcast_to(pull, null.shape)[far], chance[far])
+            weights = np.broadcast_to(pull, null.shape)[far]
+            parts = weights**2 * binomial[far]
+            # Where one sample outweighs the rest, the sum's bounds are its own and cannot be rescaled.
+            lopsided = np.minimum(parts.max(axis=1) / parts.sum(axis=1) * 4, 1) ** 2
+            scale = (parts.sum(axis=1) / variance[far]) ** (lopsided / 2)
+            exact = saddlepoint(z[far] / scale, weights, chance[far]) * scale
             # A subject's samples are not separate coin flips, so there the correction may only weaken z.
             z[far] = exact if regression.subjects is None else np.where(abs(exact) < abs(z[far]), exact, z[far])
         return PresenceTest(change, variance, z, scores)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from .counts import Reads
+from .curvature import depth_curves, with_columns
 from .design import Design
 from .matching import Depths
 from .parallel import blocks, spread
@@ -47,7 +48,7 @@ def select(
 ) -> Counts:
     """Algorithm 1, steps 1 to 10. `known` holds the given references, is empty with a load, and else is None."""
     table = _draw(reads, depths.log_keep, settings.n_jobs, rng) if depths.matched else reads.values
-    strata = build_strata(design, settings.n_permutations, rng)
+    strata = build_strata(with_columns(design, depth_curves(design, depths)), settings.n_permutations, rng)
     template = Screen(
         strata=strata,
         references=[],

@@ -10,16 +10,27 @@ LOOKED_AT = 30  # of each sample's smallest distinct values
 SURE = 9.0  # minus the log of the chance that unrelated values fit a step so well
 
 
-def find_steps(table: sparse.csr_matrix, whole: bool) -> np.ndarray:
-    """Samples: the largest step of which all values are multiples, within rounding; NaN where there is none."""
+def rounding_grid(values: np.ndarray) -> float:
+    """1 for whole numbers, 0.01 for two decimals, and so on; 0 if the values were not rounded to decimals."""
+    for decimals in range(10):
+        parts = (part * 10**decimals for part in (values[:1000], values))
+        if all((np.abs(part - np.rint(part)) <= 1e-12 * part).all() for part in parts):
+            return 10.0**-decimals if decimals == 0 or values.max() * 10**decimals < 1e10 else 0.0
+    return 0.0
+
+
+def find_steps(table: sparse.csr_matrix, grid: float) -> np.ndarray:
+    """Samples: the largest step of which all values are multiples, but for rounding to `grid`; else NaN."""
     by_sample = table.tocsc()
     values = np.full((table.shape[1], LOOKED_AT), np.nan)
     for row, sample in zip(values, np.split(by_sample.data, by_sample.indptr[1:-1]), strict=True):
         distinct = np.unique(sample)[:LOOKED_AT]
         row[: len(distinct)] = distinct
-    steps = np.full(len(values), np.nan)
+    steps = _coarse_steps(values / grid) * grid if grid else np.full(len(values), np.nan)
     # Each pass allows more rounding in the smallest value, and so tries only the samples still open.
-    for error in [0.5 / values[:, :1]] if whole else [np.full((len(values), 1), e) for e in (1e-9, 1e-6, 1e-4, 5e-3)]:
+    for error in (
+        [grid / 2 / values[:, :1]] if grid else [np.full((len(values), 1), e) for e in (1e-9, 1e-6, 1e-4, 5e-3)]
+    ):
         for reads in range(1, MOST_READS + 1):
             left = np.flatnonzero(np.isnan(steps))
             if not len(left):
@@ -35,7 +46,20 @@ def _step(values: np.ndarray, reads: int, error: np.ndarray) -> np.ndarray:
     telling = slack < 0.25
     fits = ~(telling & (np.abs(multiples - np.rint(multiples)) > slack)).any(axis=1)
     evidence = -np.log(np.where(telling, 2 * slack, 1))[:, 1:].sum(axis=1)
-    step = np.where(telling, values, 0).sum(axis=1) / np.maximum(
-        np.where(telling, np.rint(multiples), 0).sum(axis=1), 1
-    )
+    step = np.where(telling, values, 0).sum(axis=1) / np.where(telling, np.rint(multiples), 0).sum(axis=1).clip(1)
     return np.where(fits & (evidence > SURE), step, np.nan)
+
+
+def _coarse_steps(values: np.ndarray) -> np.ndarray:
+    """For whole numbers whose step is only a few units: try every step that rounds to the smallest value."""
+    steps, misses = np.full(len(values), np.nan), np.full(len(values), np.inf)
+    for shift in np.linspace(-0.5, 0.5, 101):
+        step = values[:, :1] + shift
+        multiples = np.rint(values / step)
+        slack = 0.5 + 0.005 * multiples
+        telling = (multiples <= 60) & (step >= 1.5)
+        off = np.where(telling, np.abs(values - multiples * step), 0)
+        evidence = np.log(np.where(telling, step / (2 * slack), 1))[:, 1:].sum(axis=1)
+        miss = np.where(~(off > slack).any(axis=1) & (evidence > SURE), (off**2).sum(axis=1), np.inf)
+        steps, misses = np.where(miss < misses, step[:, 0], steps), np.minimum(miss, misses)
+    return steps

@@ -9,7 +9,7 @@ import numpy as np
 from .design import Design
 from .linalg import residualise
 from .pairs import Logs
-from .subjects import Subjects
+from .subjects import LEAST_WITHIN, Subjects
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,9 @@ def build_strata(design: Design, n_permutations: int, rng: np.random.Generator) 
         tested = residualise(_as_units(design.screen[:, todo].T, subjects, within), adjusting)
         lengths = np.linalg.norm(tested, axis=1)
         varies = lengths > 1e-6
+        if within:
+            pooled = residualise(design.screen[:, todo].T, design.matrix[:, ~design.tested])
+            varies &= lengths**2 >= LEAST_WITHIN * (pooled**2).sum(axis=1)
         df = n - adjusting.shape[1] - (len(subjects) - 1 if subjects and within else 0)
         if varies.any() and df > 1:
             if subjects and within:

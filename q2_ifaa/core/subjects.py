@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+LEAST_WITHIN = 0.15  # a term with a smaller share of its information within subjects is compared between them
+
 
 class Subjects:
     """Which samples belong together. Methods work along the last axis, which runs over samples."""
@@ -28,6 +30,10 @@ class Subjects:
     def centre(self, values: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
         """Each value less its subject's mean."""
         return values - self.mean(values, weights)[..., self.codes]
+
+    def within_shares(self, values: np.ndarray) -> np.ndarray:
+        """The share of each row's variance that lies within subjects."""
+        return self.centre(values).var(axis=-1) / np.maximum(values.var(axis=-1), 1e-300)
 
     def shuffle_within(self, rng: np.random.Generator, n_permutations: int) -> np.ndarray:
         """Permutations x samples: orders in which every sample stays with its subject."""

@@ -7,19 +7,26 @@ from dataclasses import replace
 import numpy as np
 
 from .design import Design
+from .linalg import row_dots
 from .partial_ridge import PartialRidge
 from .regression import LeastSquares
+from .subjects import LEAST_WITHIN
 
 
 def within_subjects(design: Design, contrasts: np.ndarray) -> np.ndarray:
-    """Contrasts, bool: those that comparisons within subjects determine."""
+    """Contrasts, bool: those that are estimated from comparisons within subjects."""
     if design.subjects is None:
         return np.zeros(len(contrasts), dtype=bool)
     if design.wide:
-        constant = np.abs(design.subjects.centre(design.matrix.T)).max(axis=1) < 1e-8
-        return ~(contrasts[:, constant] != 0).any(axis=1)
-    fit = _complete(design, within=True)
-    return np.array([fit.estimable(contrast)[0] for contrast in contrasts], dtype=bool)
+        between = design.subjects.within_shares(design.matrix.T) < LEAST_WITHIN
+        return ~(contrasts[:, between] != 0).any(axis=1)
+    within, pooled = (
+        _complete(design, within=True),
+        LeastSquares(np.ones((1, len(design.matrix))), design.matrix, None, False),
+    )
+    variances = [row_dots(contrasts @ fit.inverse[0], contrasts) for fit in (within, pooled)]
+    estimable = np.array([within.estimable(contrast)[0] for contrast in contrasts], dtype=bool)
+    return estimable & (LEAST_WITHIN * variances[0] <= variances[1])
 
 
 def check_design(design: Design, subject: str | None, inference: str) -> list[str]:
@@ -70,6 +77,7 @@ def subset(design: Design, keep: np.ndarray) -> Design:
         matched=design.matched[keep],
         contrasts=design.contrasts[:, keep],
         comparisons={},
+        wide=design.wide and bool(keep.all()),
     )
 
 
@@ -83,11 +91,11 @@ def _names(design: Design, columns: np.ndarray) -> str:
 
 
 def _check_collinearity(design: Design) -> list[str]:
-    n, p = design.matrix.shape
-    if p < n:
+    n = len(design.matrix)
+    if not design.wide:
         sizes, vectors = np.linalg.eigh(design.matrix.T @ design.matrix / n)
         dependent = np.abs(vectors[:, sizes < 1e-9]).max(axis=1, initial=0) > 1e-5
-    else:  # any n columns are dependent, so only twins tell of a mistake
+    else:  # so many columns are dependent by their number alone, so only twins tell of a mistake
         dependent = (np.abs(design.matrix.T @ design.matrix / n) > 1 - 1e-9).sum(axis=1) > 1
     if not dependent.any():
         return []

@@ -31,6 +31,39 @@ def test_a_depth_gap_gives_no_false_findings_unless_matching_is_off():
     assert unmatched["significant"] >= 18
 
 
+def spoiled(how, seed):
+    """No effect, but something about the treated samples' reads differs."""
+    study, rng = simulate(120, 150, changed=0, depth=20_000, seed=seed), np.random.default_rng(seed)
+    counts, treated = study.table.to_numpy(), (study.metadata["group"] == "treated").to_numpy()[:, None]
+    if how == "a quarter failed":
+        counts = rng.binomial(counts, np.where(treated & (rng.random(treated.shape) < 0.25), 0.02, 1))
+    else:
+        counts = rng.binomial(counts, np.where(treated, 0.05, 0.05 if how == "singletons removed" else 0.25))
+    table = {
+        "a quarter failed": counts,
+        "singletons removed": counts * ~(treated & (counts == 1)),
+        "counts under 25 removed": counts * (counts >= 25),
+        "percentages to 3 decimals": np.round(100 * counts / counts.sum(axis=1, keepdims=True), 3),
+        "reads per 10,000": np.round(1e4 * counts / counts.sum(axis=1, keepdims=True)),
+    }[how]
+    return pd.DataFrame(table, study.table.index, study.table.columns), study.metadata
+
+
+@pytest.mark.parametrize(
+    "how",
+    [
+        "a quarter failed",
+        "singletons removed",
+        "counts under 25 removed",
+        "percentages to 3 decimals",
+        "reads per 10,000",
+    ],
+)
+def test_how_the_reads_were_made_gives_no_false_findings(how):
+    found = [estimate(*spoiled(how, seed), test=["group"], n_permutations=4)[1].table for seed in range(8)]
+    assert sum(rows["significant"].sum() for rows in found) <= 3
+
+
 def test_cages_give_no_false_findings_unless_they_are_ignored():
     cages = {"n_samples": 48, "design": "clustered", "noise": 1.2, "n_features": 200, "absent": 0.05}
     named, ignored = (runs_with_a_false_finding(cages, subject=subject) for subject in ("subject", None))

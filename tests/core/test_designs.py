@@ -128,6 +128,21 @@ def test_balanced_clusters_give_the_t_test_on_their_means():
         assert ours.loc[(feature, "group::treated"), "p"] == pytest.approx(expected, rel=1e-5)
 
 
+def test_a_column_that_barely_drifts_is_compared_between_subjects():
+    study = study_of("clustered")
+    study.metadata["age"] += np.arange(96) % 4 / 10
+    coefficients = estimate(study.table, study.metadata, test=["age"], subject="subject")[1]
+    assert coefficients.run["model"]["terms"][0]["stratum"] == "between"
+
+
+def test_pairs_given_as_an_adjusting_column_stay_with_least_squares():
+    study = study_of("paired", n=40)
+    coefficients = ratios(study.table, study.metadata, SPIKE_IN, test=["group"], adjust=["subject"], **PLAIN)
+    fit = smf.ols("y ~ group + subject", frame(study, "ASV03", np.log(study.table[SPIKE_IN]))).fit()
+    assert coefficients.run["model"]["inference"] == "analytic"
+    assert rows(coefficients).loc[("ASV03", "group::treated"), "lfc"] == pytest.approx(fit.params["group[T.treated]"])
+
+
 def test_the_global_test_ignores_the_baseline_and_stays_out_of_the_rows():
     study = simulate(90, 60, seed=2)
     study.metadata["site"] = np.where(study.metadata["group"] == "treated", "c", study.metadata["sex"])

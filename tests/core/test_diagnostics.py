@@ -1,4 +1,7 @@
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from q2_ifaa.core import estimate
@@ -62,6 +65,22 @@ def test_a_reference_feature_that_changes_is_named():
     changed = study.truth.abs().idxmax()
     (warning,) = diagnostics(study, reference_features=[SPIKE_IN, changed])["warnings"]
     assert warning["code"] == "references_disagree" and changed in warning["message"]
+
+
+def test_doubtful_tables_and_columns_get_their_warnings():
+    study = simulate(100, 150, changed=0, depth=4000, depth_gap=3)
+    table, treated = study.table, study.metadata["group"] == "treated"
+    assert codes(replace(study, table=table.mask(table.eq(1).mul(treated, axis=0), 0))) == ["uneven_detection"]
+    assert "counts_lost" in codes(replace(study, table=table.div(table.sum(axis=1) / 10_000, axis=0).round()))
+    spiked = table.assign(spike=np.random.default_rng(0).poisson(1 + 2 * treated))
+    assert "scarce_references" in codes(replace(study, table=spiked), reference_features=["spike"])
+    keep = np.where(treated, np.resize([1, 1, 0.01, 0.01], 100), 0.1)[:, None]
+    deep = simulate(100, 150, changed=0, depth=100_000).table
+    apart = pd.DataFrame(np.random.default_rng(0).binomial(deep, keep), table.index, table.columns)
+    assert "depth_confounded" in codes(replace(study, table=apart))
+    study.metadata.loc["S007", "age"] = 999
+    (warning,) = estimate(table, study.metadata, test=["age"])[1].run["diagnostics"]["warnings"]
+    assert warning["code"] == "outlying_value" and "'S007'" in warning["message"]
 
 
 def test_a_gap_in_values_that_are_not_counts_is_warned_of():
