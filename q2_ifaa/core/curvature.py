@@ -24,15 +24,15 @@ def depth_curves(design: Design, depths: Depths) -> np.ndarray:
     (n, p), depth = design.matrix.shape, depths.after
     if not depths.matched:
         return np.empty((n, 0))
-    # The chance of being seen, for features from rare to common; each in units of its own noise.
+    # The chance of being seen, for features from rare to common: what a straight line misses, in units of noise.
     chances = special.expit(depth - np.linspace(depth.min() - 1, depth.max() + 1, 12)[:, None])
-    curves = chances / np.sqrt(chances.mean(axis=1) * (1 - chances.mean(axis=1)))[:, None]
-    curves = residualise(curves, np.column_stack([design.matrix[:, ~design.matched], depth]))
-    basis = np.linalg.svd(curves, full_matrices=False)[2].T * np.sqrt(n)
+    slopes = (chances * (1 - chances)).mean(axis=1, keepdims=True)
+    curves = (chances - slopes * depth) / np.sqrt(chances.mean(axis=1) * (1 - chances.mean(axis=1)))[:, None]
     room = min(MOST_COLUMNS, (n - p) // 4)
-    if room < 2 or _largest_shift(design, basis[:, :0], curves) <= TOLERATED:
+    if room < 2 or _largest_shift(design, np.empty((n, 0)), curves) <= TOLERATED:
         return np.empty((n, 0))
-    basis = np.column_stack([depth / depth.std(), basis])
+    bends = residualise(curves, np.column_stack([design.matrix[:, ~design.matched], depth]))
+    basis = np.column_stack([depth / depth.std(), np.linalg.svd(bends, full_matrices=False)[2].T * np.sqrt(n)])
     fitting = (size for size in range(2, room) if _largest_shift(design, basis[:, :size], curves) <= TOLERATED)
     return basis[:, : next(fitting, room)]
 

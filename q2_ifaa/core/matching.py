@@ -59,8 +59,11 @@ def depth_slopes(matrix: np.ndarray, offset: np.ndarray) -> np.ndarray:
     return median + np.linalg.lstsq(matrix[sound], residuals[sound], rcond=None)[0]
 
 
-def thin_to_match(reads: Reads, offset: np.ndarray, design: Design, match: bool) -> Depths:
-    """Keep all reads at the shallow end of the trend, and as many fewer elsewhere as the trend is higher."""
+def thin_to_match(reads: Reads, offset: np.ndarray, design: Design, match: bool, exact: bool = False) -> Depths:
+    """Keep all reads at the shallow end of the trend, and as many fewer elsewhere as the trend is higher.
+
+    Only thinning that is drawn can be `exact`: its expectation is tabulated.
+    """
     if not match:
         return Depths(offset, np.zeros(len(offset)), False)
     slopes = depth_slopes(design.matrix, offset)
@@ -72,7 +75,7 @@ def thin_to_match(reads: Reads, offset: np.ndarray, design: Design, match: bool)
     log_keep = np.clip(
         shallowest - trend, -MOST_THINNING if in_groups else np.maximum(offset.min() - offset, -MOST_THINNING), 0
     )
-    return Depths(offset, snap(reads, log_keep), True)
+    return Depths(offset, log_keep if exact else snap(reads, log_keep), True)
 
 
 def match_depth(

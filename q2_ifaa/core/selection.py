@@ -10,7 +10,7 @@ from scipy import sparse
 from .counts import Reads
 from .curvature import depth_curves, with_columns
 from .design import Design
-from .matching import Depths
+from .matching import Depths, thin_to_match
 from .parallel import blocks, spread
 from .screening import Block, Screen, Tally, log_abundances
 from .settings import Settings
@@ -47,6 +47,7 @@ def select(
     rng: np.random.Generator,
 ) -> Counts:
     """Algorithm 1, steps 1 to 10. `known` holds the given references, is empty with a load, and else is None."""
+    depths = thin_to_match(reads, depths.offset, design, depths.matched, exact=True)
     table = _draw(reads, depths.log_keep, settings.n_jobs, rng) if depths.matched else reads.values
     strata = build_strata(with_columns(design, depth_curves(design, depths)), settings.n_permutations, rng)
     template = Screen(
