@@ -113,9 +113,8 @@ def fit_effects(
     contrasts = np.vstack([design.contrasts, *design.comparisons.values()])
     trend_variances = np.zeros(len(contrasts))
     if anchor.alignment is not None:
-        trend_variances = ((anchor.alignment.trend_scores @ contrasts[:, np.flatnonzero(matching.columns)].T) ** 2).sum(
-            axis=0
-        )
+        scores = anchor.alignment.trend_scores @ contrasts[:, np.flatnonzero(matching.columns)].T
+        trend_variances = (scores**2).sum(axis=0)
     return estimate_effects(
         analysis.reads, rows, anchor, design, contrasts, trend_variances, analysis.bootstrap, analysis.settings, rng
     )

@@ -101,6 +101,8 @@ def _effects(run: Run) -> list[str]:
         response = f"log-ratio to {counted(len(references), 'feature')} taken to be unchanged ({listed(references)})"
     elif len(references) == 1:
         response = f"log-ratio to one reference feature from outside set A ({references[0]})"
+    elif settings["final_references"] == len(references):
+        response = f"log-ratio to the average of {len(references):,} reference features from outside set A"
     else:
         response = (
             f"log-ratio to the average of {len(references):,} reference features from outside set A, centred where "
