@@ -133,7 +133,8 @@ def _calls(run: Run) -> list[str]:
     if settings["test_presence"]:
         sentences.append(
             f"Presence was tested by a score test{' at matched depth' if settings['match_depth'] else ''}, and "
-            "joined with the test of abundance into one p value."
+            "joined with the test of abundance into one p value, weighted by the kind and direction of the changes "
+            "in the other features."
         )
     if settings["p_adjust_method"] in _ADJUSTMENTS:
         sentences.append(
