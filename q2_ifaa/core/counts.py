@@ -59,7 +59,7 @@ def recover_reads(table: sparse.csr_matrix, matrix: np.ndarray) -> Reads:
             return replace(as_given(table), kind="continuous", pseudocount=pseudocount)
         if grid != 1 or found.mean() > 0.1:
             unit, approximate = np.where(found, steps, smallest), found.mean() < 0.9
-    values = _with(table, np.rint(table.data / unit[table.indices]))
+    values = _with(table, np.rint(table.data / unit[table.indices])) if (unit != 1).any() else table
     if _steadier_than_counting(values, matrix):
         return Reads(values, unit, "rounded", pseudocount=pseudocount)
     kind = "restored" if pseudocount or (unit != 1).any() else "counts"
@@ -79,6 +79,9 @@ def _whole(values: np.ndarray) -> bool:
 
 
 def _smallest(table: sparse.csr_matrix) -> np.ndarray:
+    least = table.data.min()
+    if np.bincount(table.indices[table.data == least], minlength=table.shape[1]).all():  # as in most raw counts
+        return np.full(table.shape[1], least)
     by_sample = table.tocsc()
     return np.minimum.reduceat(by_sample.data, by_sample.indptr[:-1])
 

@@ -37,6 +37,8 @@ def find_detection(counts: np.ndarray) -> tuple[float, ...]:
 
 def uneven_limit(counts: sparse.csr_matrix, smallest: np.ndarray, matrix: np.ndarray) -> int | None:
     """Where samples were cut off at different counts along the columns of `matrix`: the count that all report."""
+    if not np.ptp(smallest):
+        return None
     crowded = np.bincount(counts.indices, counts.data < 2 * smallest[counts.indices], len(smallest)) >= CROWD
     n, p = matrix.shape
     floors = np.log(np.where(crowded, smallest, smallest.min()))

@@ -11,7 +11,7 @@ from .design import Design
 from .offsets import Aligner, Alignment
 from .thinning import LEVELS, Cells, expect, snap, unthinned
 
-PANEL = (200, 400)  # the commonest features set the offsets; rarer ones would add time and little precision
+PANEL = (100, 400)  # the commonest features set the offsets; rarer ones would add time and little precision
 PANEL_CELLS = 200_000  # more samples make each feature more precise, so fewer serve
 MAX_ROUNDS = 8
 FAILED = 2.3  # ten times shallower than expected
