@@ -12,7 +12,7 @@ from q2_ifaa.core import estimate
 
 from .probes.published import PUBLISHED
 
-MODEL = {"test": ["dysplasia"], "adjust": ["treatment"], "fwer": 0.3}
+MODEL: dict[str, Any] = {"test": ["dysplasia"], "adjust": ["treatment"], "fwer": 0.3}
 SEEDS = 20
 
 
