@@ -14,6 +14,8 @@ from q2_ifaa.core.parallel import single_threaded, spread
 from q2_ifaa.simulate import simulate
 
 ENDLESS = """
+import signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts background jobs with it ignored
 from q2_ifaa.core import estimate
 from q2_ifaa.simulate import simulate
 study = simulate(60, 5000, depth=200_000)
