@@ -63,7 +63,10 @@ def recover_reads(table: sparse.csr_matrix, matrix: np.ndarray) -> Reads:
     if _steadier_than_counting(values, matrix):
         return Reads(values, unit, "rounded", pseudocount=pseudocount)
     kind = "restored" if pseudocount or (unit != 1).any() else "counts"
-    reads = Reads(values, unit, kind, find_detection(values.data), pseudocount, bool(approximate))
+    reads = Reads(values, unit, kind, pseudocount=pseudocount, approximate=bool(approximate))
+    if values.nnz == values.shape[0] * values.shape[1]:  # with no zeros, nothing was cut off
+        return reads
+    reads = replace(reads, detection=find_detection(values.data))
     limit = uneven_limit(values, np.rint(smallest / unit), matrix)
     if limit is not None and limit > reads.limit and len(reads.detection) == reads.limit + 1:
         return replace(reads, detection=sharp_limit(limit), uneven=True)
