@@ -95,7 +95,7 @@ def draw(reads: Reads, log_keep: np.ndarray, rng: np.random.Generator) -> sparse
 def presence_slopes(reads: Reads) -> np.ndarray:
     """`Cells.presence_slope` for a table from `draw`, from how many cells sit at the detection limit."""
     table = reads.values
-    if reads.drawn:
+    if reads.drawn and reads.limit <= 2:  # exact, but too few cells sit at a higher limit
         lost = table.data * (1 - reads.reported(table.data - 1) / np.maximum(reads.reported(table.data), 1e-9))
     else:
         lost = (table.data < reads.limit * np.exp(PROBE)) / PROBE
