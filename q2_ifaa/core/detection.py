@@ -23,6 +23,8 @@ def find_detection(counts: np.ndarray) -> tuple[float, ...]:
     """
     often = np.bincount(np.minimum(counts, 40).astype(np.intp), minlength=41)
     limit = int(np.argmax(often[:21] >= often[:21].max() / 4)) if often[:21].max() >= 30 else 1
+    if often[:limit].sum() > often[limit] / 3:  # no cut-off, only a deep table's slow rise
+        limit = 1
     smallest = int(counts.min())
     # A table of large counts has a smallest one too; a filter leaves many just above it.
     if limit < smallest <= HIGHEST_LIMIT and (smallest <= 10 or (counts < 1.2 * smallest).sum() >= 10):

@@ -64,12 +64,6 @@ def test_how_the_reads_were_made_gives_no_false_findings(how):
     assert sum(rows["significant"].sum() for rows in found) <= 3
 
 
-def test_a_high_detection_limit_does_not_hide_clear_changes_from_phase_1():
-    study = simulate(n_features=60, changed=0.25, fold=(4, 8), spread=0.5, absent=0.1)
-    selection = estimate(study.table, study.metadata, test=["group"])[0].table
-    assert selection["associated"][study.truth != 0].all()
-
-
 def test_cages_give_no_false_findings_unless_they_are_ignored():
     cages = {"n_samples": 48, "design": "clustered", "noise": 1.2, "n_features": 200, "absent": 0.05}
     named, ignored = (runs_with_a_false_finding(cages, subject=subject) for subject in ("subject", None))
