@@ -29,7 +29,8 @@ def find_detection(counts: np.ndarray) -> tuple[float, ...]:
     # A table of large counts has a smallest one too; a filter leaves many just above it.
     if limit < smallest <= HIGHEST_LIMIT and (smallest <= 10 or (counts < 1.2 * smallest).sum() >= 10):
         limit = smallest
-    if not 1 < limit < 8 or often[10:40].sum() < 100:
+    piled_up = often[limit : limit + 2].sum() >= max(16, often[10:20].mean())
+    if not 1 < limit < 8 or not piled_up or often[10:40].sum() < 100:
         return sharp_limit(limit)
     slope = np.log((often[20:40].sum() + 1) / (often[10:20].sum() + 1)) / np.log(2) - 1
     power = np.arange(1.0, 40) ** min(slope, -1)

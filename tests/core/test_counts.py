@@ -63,7 +63,7 @@ def test_scaled_counts_are_told_from_drawn_ones():
 
 def test_a_deep_table_has_no_detection_limit():
     table = simulate(n_features=60, changed=16 / 60, spread=0.5, absent=0.1).table
-    assert recover(table.to_numpy(float).T).limit <= table[table > 0].min().min()
+    assert recover(table.to_numpy(float).T).surely_reported().limit <= table[table > 0].min().min()
 
 
 def test_a_sharp_detection_limit_is_found():
