@@ -20,7 +20,7 @@ def study_of(design="independent", n=96, **options):
 
 def frame(study, feature, offset):
     data = study.metadata.assign(y=np.log(study.table[feature].where(study.table[feature] > 0)) - offset)
-    return data.dropna(subset="y").assign(z=stats.zscore(study.metadata["age"], ddof=1))
+    return data.assign(z=stats.zscore(study.metadata["age"], ddof=1)).dropna(subset="y")
 
 
 def rows(coefficients):
