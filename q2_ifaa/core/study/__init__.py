@@ -6,12 +6,12 @@ docs/inputs.md lists the checks.
 from ..datatypes import Table
 from .aligned import Column
 from .checked import Study, check_study
-from .design import Design, Term, at_baseline
-from .feature_table import as_table
-from .features import feature_rows
-from .origin import check_origin
-from .parameters import check_settings
-from .testability import narrowed, subset, within_shares
+from .model.design import Design, Term, at_baseline
+from .model.parameters import check_settings
+from .model.testability import narrowed, subset, within_shares
+from .table.named_features import feature_rows
+from .table.same_as_run import check_origin
+from .table.values import as_table
 from .wording import counted, listed, nearest, quoted
 
 __all__ = [

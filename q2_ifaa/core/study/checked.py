@@ -10,13 +10,13 @@ from ..datatypes import Table
 from ..numerics import threads
 from ..settings import Settings
 from .aligned import Aligned
-from .codes import check_codes
-from .design import Design, build_design
-from .losses import after_losses
+from .model.design import Design, build_design
+from .model.lost_samples import after_losses
+from .model.numbered_groups import check_codes
+from .model.size import check_size
+from .model.testability import check_design
 from .preparation import prepare
 from .remarks import Remark
-from .size import check_size
-from .testability import check_design
 
 
 @dataclass(frozen=True)

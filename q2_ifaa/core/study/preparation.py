@@ -10,21 +10,21 @@ import pandas as pd
 from ..datatypes import Table
 from ..settings import Settings
 from .aligned import Aligned, Column
-from .baselines import check_category_order, set_baselines, set_orders
-from .cells import Cells, as_metadata, read_cells
-from .covariates import read_covariate
-from .feature_table import as_table, sort_order, take
-from .features import check_enough_features, known_references
-from .intruders import check_no_id_column, check_no_metadata
-from .load import read_depth, read_load
-from .losses import check_losses, check_lost_repeats
-from .parameters import check_settings
+from .metadata.columns import Cells, as_metadata, read_cells
+from .metadata.covariates import read_covariate
+from .metadata.load import read_depth, read_load
+from .metadata.subjects import read_clusters, read_subjects
+from .model.baselines import check_category_order, set_baselines, set_orders
+from .model.lost_samples import check_losses, check_lost_repeats
+from .model.parameters import check_settings
+from .model.roles import Roles, assign_roles
+from .model.usable_samples import metadata_rows, reasons_to_leave_out
 from .remarks import Remark
-from .roles import Roles, assign_roles
-from .samples import metadata_rows, reasons_to_leave_out
-from .subjects import read_clusters, read_subjects
-from .totals import without_totals
-from .transforms import untransformed
+from .table.named_features import check_enough_features, known_references
+from .table.non_features import check_no_id_column, check_no_metadata
+from .table.totals import without_totals
+from .table.transforms import untransformed
+from .table.values import as_table, sort_order, take
 from .wording import counted
 
 

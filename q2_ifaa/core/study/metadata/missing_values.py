@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
-from .cells import Cells, as_label
-from .headers import TIMES, mentions
-from .remarks import Remark
-from .wording import folded
+from ..remarks import Remark
+from ..wording import folded
+from .column_names import TIMES, mentions
+from .columns import Cells, as_label
 
 WORDS = frozenset(  # folded, so "" is a lone stop
     {"na", "n/a", "n.a", "#n/a", "<na>", "nan", "nd", "n.d", "null", "#null!", "-", "--", "", "?", "#value!", "#div/0!"}

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from .aligned import Aligned, Column
-from .cells import as_label
-from .dates import check_numbered_dates
+from ..aligned import Aligned, Column
+from ..metadata.column_names import AMOUNTS, LABELS, TIMES, mentions
+from ..metadata.columns import as_label
+from ..metadata.dates import check_numbered_dates
+from ..remarks import Remark
+from ..wording import listed
 from .design import Design
-from .headers import AMOUNTS, LABELS, TIMES, mentions
-from .remarks import Remark
-from .wording import listed
 
 MOST_CODES = 12  # more distinct numbers are a measurement, unless the column's name says otherwise
 MOST_STEPS = 5  # a time or dose with more values than this was meant as a slope, however well one fits

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ..datatypes import Table
-from .cells import Cells
-from .losses import tally
-from .wording import counted, folded, listed, quoted
+from ...datatypes import Table
+from ..metadata.columns import Cells
+from ..wording import counted, folded, listed, quoted
+from .lost_samples import tally
 
 FEWEST_SAMPLES = 4  # two groups of two
 

@@ -7,8 +7,8 @@ from collections import Counter
 
 import numpy as np
 
-from .cells import Cells
-from .missing import means_missing
+from .columns import Cells
+from .missing_values import means_missing
 
 NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", re.ASCII)
 # A decimal comma, a thousands separator, a limit of detection, a percentage or a typographic minus.

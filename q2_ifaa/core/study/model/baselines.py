@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import pandas as pd
 
-from .aligned import Column
-from .cells import Cells, as_label
-from .losses import tally
-from .remarks import Remark
+from ..aligned import Column
+from ..metadata.columns import Cells, as_label
+from ..remarks import Remark
+from ..wording import nearest, quoted
+from .lost_samples import tally
 from .roles import splits
-from .wording import nearest, quoted
 
 
 def set_baselines(

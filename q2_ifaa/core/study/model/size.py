@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..numerics import check_memory
-from .aligned import Aligned
+from ...numerics import check_memory
+from ..aligned import Aligned
 
 BYTES_PER_CELL = 32  # a matrix of doubles, and three copies of it while it is standardised
 TRIFLE = 2**20  # bytes; looking up the limits takes longer than coding so small a model

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .aligned import Column
-from .cells import Cells, as_label
+from ..aligned import Column
+from ..remarks import Remark
+from ..wording import folded, quoted
+from .columns import Cells, as_label
 from .dates import check_numbered_dates, check_written_dates, holds_dates
-from .missing import check_missing_codes
-from .remarks import Remark
-from .strays import NUMBER, check_missing_labels, check_strays
-from .wording import folded, quoted
+from .missing_values import check_missing_codes
+from .text_in_numbers import NUMBER, check_missing_labels, check_strays
 
 
 def read_covariate(whole: Cells, rows: np.ndarray, tested: bool, compared: bool) -> tuple[Column, list[Remark]]:

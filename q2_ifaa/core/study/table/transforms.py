@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..datatypes import Table
-from .feature_table import sort_order
-from .remarks import Remark
+from ...datatypes import Table
+from ..remarks import Remark
+from .values import sort_order
 
 Inverse = Callable[[np.ndarray], np.ndarray]
 Bounds = tuple[np.ndarray, np.ndarray]  # values, and how far rounding may have moved each

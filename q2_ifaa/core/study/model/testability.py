@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..numerics import LeastSquares, PartialRidge
+from ...numerics import LeastSquares, PartialRidge
 from .collinearity import dependent_columns
 from .design import Design
 

@@ -7,11 +7,11 @@ from datetime import date
 
 import numpy as np
 
-from .cells import Cells, as_label
-from .headers import mentions
-from .missing import means_missing
-from .remarks import Remark
-from .wording import listed, quoted
+from ..remarks import Remark
+from ..wording import listed, quoted
+from .column_names import mentions
+from .columns import Cells, as_label
+from .missing_values import means_missing
 
 _DAY, _MONTH, _YEAR = r"(0?[1-9]|[12]\d|3[01])", r"(0?[1-9]|1[0-2])", r"(19|20)\d\d"
 _ANY_YEAR, _NTH, _SEP, _GAP = r"(19|20)?\d\d", rf"{_DAY}(st|nd|rd|th)?", r"([./_-] ?| )", r"[ ,./_-]"

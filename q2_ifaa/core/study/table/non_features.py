@@ -8,9 +8,9 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from ..datatypes import Table
-from .remarks import Remark
-from .wording import listed, quoted
+from ...datatypes import Table
+from ..remarks import Remark
+from ..wording import listed, quoted
 
 # QIIME 2's headers for ids, and what pandas and R call an index that they saved.
 ID_HEADER = re.compile(

@@ -9,8 +9,8 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from .feature_table import as_names
-from .wording import listed
+from ..table.values import as_names
+from ..wording import listed
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import re
 import numpy as np
 from scipy import sparse
 
-from .cells import Cells
-from .headers import mentions
-from .missing import check_missing_amounts
-from .remarks import Remark
-from .strays import as_numbers
+from ..remarks import Remark
+from .column_names import mentions
+from .columns import Cells
+from .missing_values import check_missing_amounts
+from .text_in_numbers import as_numbers
 
 HIGHEST_LOG = 45  # 10^13 cells, even in base 2
 NARROWEST_FOLD = 2.5  # real loads differ between samples by more than this; their logs seldom do

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..settings import Settings
-from .wording import nearest
+from ...settings import Settings
+from ..wording import nearest
 
 CURES = {
     ("test", "adjust"): "Keep it in `test` only: tested columns are already adjusted for each other.",

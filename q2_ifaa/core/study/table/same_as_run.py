@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..datatypes import Table
+from ...datatypes import Table
+from ..wording import counted, quoted
 from .totals import without_totals
 from .transforms import untransformed
-from .wording import counted, quoted
 
 TOLERANCE = 1e-6  # totals are summed in another order, and may have been through text
 

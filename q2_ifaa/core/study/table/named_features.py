@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..datatypes import Table
+from ...datatypes import Table
+from ..wording import counted, nearest, quoted
 from .totals import lineage
-from .wording import counted, nearest, quoted
 
 FEWEST_FEATURES = 3  # of two, neither is a majority
 

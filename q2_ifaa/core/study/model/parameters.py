@@ -9,8 +9,8 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from ..settings import LISTS, Settings
-from .wording import nearest, quoted
+from ...settings import LISTS, Settings
+from ..wording import nearest, quoted
 
 SWITCHES = ("standardize", "match_depth", "test_presence", "all_pairs", "trust_majority")
 CHOICES = {

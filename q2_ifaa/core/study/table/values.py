@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..datatypes import Table
-from .wording import quoted
+from ...datatypes import Table
+from ..wording import quoted
 
 
 def as_table(table: pd.DataFrame | Table) -> Table:

@@ -15,9 +15,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..numerics import Subjects
-from .aligned import Aligned, Column
-from .cells import distinct_labels
+from ...numerics import Subjects
+from ..aligned import Aligned, Column
+from ..metadata.columns import distinct_labels
 
 FEWEST_WIDE = 10  # coefficients; a model with fewer is never wide
 

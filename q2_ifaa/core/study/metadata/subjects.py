@@ -6,9 +6,9 @@ from collections import Counter
 
 import numpy as np
 
-from .cells import Cells, as_labels
+from .columns import Cells, as_labels
 from .covariates import case_twins
-from .missing import means_missing
+from .missing_values import means_missing
 
 
 def read_subjects(cells: Cells, clustered: bool) -> tuple[np.ndarray, list[str]]:

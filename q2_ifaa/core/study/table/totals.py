@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from ..datatypes import Table
-from .remarks import Remark
-from .wording import counted, quoted
+from ...datatypes import Table
+from ..remarks import Remark
+from ..wording import counted, quoted
 
 SEPARATOR = re.compile(r"\s*[|;]\s*|\.(?=[a-z]__)")  # R turns the others into stops
 RANKS = "dkpcofgst"  # as in `g__Blautia`, coarsest first

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from .cells import Cells, as_label
-from .remarks import Remark
-from .wording import counted, listed
+from ..metadata.columns import Cells, as_label
+from ..remarks import Remark
+from ..wording import counted, listed
 
 MOST_LEVELS = 5  # a numeric column with more distinct values has a range to lose, not groups
 MOST_LOST = 0.5  # of a group's samples, a range, or the repeated subjects: beyond this it is another study
