@@ -2,27 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
+from ..core.lineages import are_lineages, read_levels
 from ..core.study import counted, quoted
 from .ids import is_sequence, short_id
 from .prose import listed
 
-_RANKS = {"d": "domain", "k": "kingdom", "p": "phylum", "c": "class", "o": "order", "f": "family"}
-_PREFIX = re.compile(r"([a-z]{1,2}|D_\d+)__")
-_VAGUE = re.compile(
-    r"^(_*|na|other|sp\.?|bacterium)$|^(uncultured|unidentified|unclassified|unassigned|unknown|ambiguous)"
-    r"|metagenome|^incertae.sedis",
-    re.IGNORECASE,
-)
-_ROOT = re.compile(
-    rf"{_PREFIX.pattern}|(bacteria|archaea|eukaryota|fungi|viruses|root|cellular.organisms)\s*\|", re.IGNORECASE
-)
+_ABOVE_GENUS = ("domain", "superkingdom", "kingdom", "phylum", "class", "order", "family")
 _LONGEST_TAG = 14
 
 
@@ -47,7 +38,7 @@ def label_features(ids: Sequence[str], taxonomy: pd.Series | None, delimiter: st
     ids, notes = list(ids), []
     known = {} if taxonomy is None else {str(key): str(value) for key, value in taxonomy.dropna().items()}
     missing = [feature for feature in ids if feature not in known]
-    collapsed = len(missing) == len(ids) and _are_lineages(ids, delimiter)
+    collapsed = len(missing) == len(ids) and are_lineages(ids, delimiter)
     if taxonomy is not None and collapsed:
         notes.append("The taxonomy was not used: the table's feature ids are lineages, and name themselves.")
     elif taxonomy is not None and len(missing) == len(ids):
@@ -84,33 +75,13 @@ def with_taxa(features: Labels, taxa: list[str]) -> Labels:
 
 def short_name(lineage: str, delimiter: str) -> str:
     """The last rank that says something; a species with its genus, and a rank above genus with what it is."""
-    ranks = []
-    for level in _levels(lineage, delimiter):
-        prefix = _PREFIX.match(level := level.strip())
-        name = level[prefix.end() :] if prefix else level
-        if not _VAGUE.search(name):
-            ranks.append((prefix[1] if prefix else "", name))
-    if not ranks:
+    named = [level for level in read_levels(lineage, delimiter) if level.name]
+    if not named:
         return lineage.strip()
-    rank, name = ranks[-1]
-    if len(ranks) > 1 and ranks[-2][0] in ("g", "") and rank in ("s", "") and name.isalpha() and name.islower():
-        return f"{ranks[-2][1]} {name}"
-    if len(ranks) > 1 and rank == "t" and not name.startswith(ranks[-2][1]):  # MetaPhlAn's strains are bare codes
-        return f"{ranks[-2][1]} {name}"
-    return f"{name} ({_RANKS[rank]})" if rank in _RANKS else name
-
-
-def _levels(lineage: str, delimiter: str) -> list[str]:
-    """A `|` also joins ranks, but only after a taxon: `gi|123|ref|X` and HUMAnN's `pathway|taxon` are not lineages."""
-    if not delimiter:
-        return [lineage]
-    return lineage.split("|" if delimiter not in lineage and _ROOT.match(lineage.lstrip()) else delimiter)
-
-
-def _are_lineages(ids: list[str], delimiter: str) -> bool:
-    """Lineages share their first ranks, unlike ids such as `otu1;size=30`."""
-    roots = [levels[0] for feature in ids if len(levels := _levels(feature, delimiter)) > 1]
-    return 2 * len(roots) > len(ids) and 2 * len(set(roots)) <= len(roots)
+    _, rank, name = named[-1]
+    if len(named) > 1 and rank == "strain" and not name.startswith(named[-2].name):  # MetaPhlAn's are bare codes
+        return f"{named[-2].name} {name}"
+    return f"{name} ({rank})" if rank in _ABOVE_GENUS else name
 
 
 def _tag(feature: str) -> str:

@@ -12,6 +12,7 @@ ROOT = Path(core.__file__).parent
 ORDER = [
     "datatypes",
     "settings",
+    "lineages",
     "numerics",
     "study",
     "reads",

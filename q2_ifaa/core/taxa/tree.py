@@ -10,8 +10,8 @@ import pandas as pd
 from scipy import sparse
 
 from ..datatypes import FEATURE_RANK
+from ..lineages import Taxon, are_lineages, read_lineages
 from ..study import Study, counted, quoted
-from .lineages import Taxon, read_lineages, split
 
 
 @dataclass(frozen=True)
@@ -94,10 +94,14 @@ def _lineages(ids: list[str], taxonomy: pd.Series | None, delimiter: str) -> tup
     given = {} if taxonomy is None else {str(key): str(value) for key, value in taxonomy.dropna().items()}
     if found := {feature: given[feature] for feature in ids if feature in given}:
         return found, []
-    # Lineages share their first ranks, unlike ids such as `otu1;size=30`.
-    roots = [levels[0] for feature in ids if len(levels := split(feature, delimiter)) > 1]
-    if 2 * len(roots) > len(ids) and 2 * len(set(roots)) <= len(roots):
+    if are_lineages(ids, delimiter):
         return dict(zip(ids, ids, strict=True)), ["The table's feature ids are lineages, and served as the taxonomy."]
+    if taxonomy is None:
+        raise ValueError(
+            f"No `taxonomy` was given, and the table's feature ids ({quoted(ids, 3)}) are not lineages with "
+            f"{delimiter!r} between their ranks. Give the taxonomy that was made for this table, or, if the ids are "
+            "lineages, their `level_delimiter`."
+        )
     raise ValueError(
         f"The taxonomy holds none of the table's features (the table has {quoted(ids, 3)}; the taxonomy has "
         f"{quoted(given, 3) or 'no lineages'}). Give the taxonomy that was made for this table."
