@@ -1,4 +1,4 @@
-"""IFAA for QIIME 2: changes in absolute abundance from relative sequencing counts."""
+"""IFAA for QIIME 2: differential abundance from sequencing counts, and what it depends on."""
 
 __version__ = "2026.12.1"
 

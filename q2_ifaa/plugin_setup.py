@@ -16,9 +16,10 @@ plugin = Plugin(
     version=__version__,
     website=REPOSITORY or f"https://doi.org/{citations['li2021ifaa'].fields['doi']}",
     package="q2_ifaa",
-    short_description="Differential absolute abundance with IFAA.",
-    description="Finds which features change in absolute abundance, and by how much, from ordinary sequencing counts. "
-    "Start with the analyze action.",
+    short_description="Differential abundance with IFAA.",
+    description="Finds which features change, and by how much, from ordinary sequencing counts. With a measured load "
+    "or spike-ins the changes are in absolute abundance; otherwise they are relative to the other features. Start "
+    "with the analyze action.",
     citations=[citations["li2021ifaa"]],
 )
 
@@ -48,7 +49,11 @@ RESULT_DESCRIPTIONS = {
     "coefficients": "Phase 2, the results to report: each feature's natural-log fold change (positive is higher than "
     "at the baseline), its 95% interval, the odds ratio of its being seen, and its p and q values.",
 }
-ASSUMPTION = "Unless given a load, its range or reference features, it assumes that most features do not change."
+ASSUMPTION = (
+    "With a measured load, or spike-ins as reference features, changes are in absolute abundance. By default they are "
+    "relative to the majority of features, or to their total as far as the majority is unclear, and each finding's "
+    "margin says what change in total load would undo it."
+)
 EFFECT_CITATIONS = [citations[key] for key in ("smyth2004linear", "firth1993bias", "liu2020cauchy", "liu2020bootstrap")]
 METHOD_CITATIONS = [citations["zhang2010mcp"], *EFFECT_CITATIONS]
 POOLING_CITATIONS = [citations[key] for key in ("paule1982consensus", "knapp2003improved", "ignatiadis2023partially")]
@@ -61,7 +66,7 @@ plugin.pipelines.register_function(
         "heatmap": "The associated features in each sample.",
         "report": "The findings in words, with plots, diagnostics and a methods paragraph. Open this first.",
     },
-    name="Find changes in absolute abundance, and report them",
+    name="Find changes in abundance, and report them",
     description=f"Runs estimate, heatmap and report: from a feature table to a page of findings. {ASSUMPTION}",
     citations=METHOD_CITATIONS,
     examples={"table_to_report": examples.table_to_report},
@@ -71,8 +76,8 @@ plugin.methods.register_function(
     **registration(methods.estimate),
     outputs=RESULTS,
     output_descriptions=RESULT_DESCRIPTIONS,
-    name="Estimate changes in absolute abundance",
-    description="Finds the features whose absolute abundance changes with the tested metadata columns. Phase 1 "
+    name="Estimate changes in abundance",
+    description="Finds the features whose abundance changes with the tested metadata columns. Phase 1 "
     "is a screen that compares each feature with many others. Phase 2 gives the results to report: each feature's "
     f"change in abundance and in presence. {ASSUMPTION} The report action shows the result and any warnings.",
     citations=METHOD_CITATIONS,
@@ -152,7 +157,8 @@ plugin.visualizers.register_function(
     ),
     name="Draw a heatmap of the selected features",
     description="Shows features by samples: blue for a positive association and orange for a negative one, darker "
-    "for features selected against more references, and blank where a feature is absent.",
+    "for features selected against more references, and blank where a feature is absent. An association is "
+    "relative to those references, or to the load if that was measured in every sample.",
     examples={"heatmap_by_group": examples.heatmap_by_group},
 )
 

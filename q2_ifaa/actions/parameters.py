@@ -53,13 +53,13 @@ PARAMETERS = {
     "load": (
         Str,
         "The metadata column of each sample's measured total load, such as cells per gram from flow cytometry or "
-        "qPCR, not its logarithm. With it, the result does not assume that most features are unchanged. Samples "
-        "without a measurement are kept, and anchored by the others.",
+        "qPCR, not its logarithm. With it, changes are in absolute abundance, and not relative to the other "
+        "features. Samples without a measurement are kept, and anchored by the others.",
     ),
     "reference_features": (
         List[Str],
-        "Ids of features known not to change, such as spike-ins. With them, the result does not assume that most "
-        "features are unchanged.",
+        "Ids of features known not to change, such as spike-ins. Changes are then relative to these, and so are in "
+        "absolute abundance if these truly did not change.",
     ),
     "reference_feature": (Str, "The id of the feature that the others are divided by."),
     "features": (List[Str], "Ids of the features to compare with the reference. Without it, all are compared."),
@@ -142,7 +142,7 @@ PARAMETERS = {
     "trust_majority": (
         Bool,
         "Take the largest group of features that move alike as unchanged even where the data leave that group in "
-        "doubt. Otherwise the total load is then taken to be about unchanged.",
+        "doubt. Otherwise, the more doubt there is, the more the total load is taken as unchanged instead.",
     ),
     "min_count": (
         NON_NEGATIVE,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.study import counted
-from . import prose, terms
+from . import firm, prose, terms
 from .ids import with_short_sequences
 from .load import TotalLoad
 from .samples import nullable
@@ -33,6 +33,7 @@ def comparison(term: Term, rows: pd.DataFrame, largest_p: float, run: Run) -> di
         "support": _support(described, checks),
         "missed": _missed(described, checks, rows),
         "load": load and load.for_page(),
+        "firm": firm.of_term(rows, load),
         "depthBefore": None if before is None else terms.depth_gap(term, before),
         "depthAfter": None if after is None else terms.depth_ratio(term, after),
         "agreement": None if checks["agreement"] is None else prose.percent(checks["agreement"]),
@@ -41,6 +42,7 @@ def comparison(term: Term, rows: pd.DataFrame, largest_p: float, run: Run) -> di
             **{name: _rounded(rows[name]) for name in _FIGURES},
             **{name: pooled(rows[name]) for name in ("way", "evidence", "result", "finding", "margin")},
             "note": pooled(map(with_short_sequences, rows["note"])),
+            "firm": rows[firm.COLUMN].astype(int).tolist(),
             "n_present": nullable(rows["n_present"]),
             "folds": _folds(rows[["lfc", "ci_lower", "ci_upper"]]),
             "odds": _folds(rows[["log_odds_ratio", "log_odds_lower", "log_odds_upper"]]),

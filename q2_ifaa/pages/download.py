@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.datatypes import Coefficients
-from . import findings, terms
+from . import findings, firm, terms
+from .basis import basis
 
 _RATIOS = {
     "fold_change": "lfc",
@@ -28,11 +29,11 @@ def sheets(features: pd.DataFrame, coefficients: Coefficients) -> dict[str, pd.D
     results = rows.join(features, on="feature_id").sort_values("p", kind="stable")
     with np.errstate(over="ignore"):
         ratios = {name: np.exp(results[log]) for name, log in _RATIOS.items() if log in stored}
-    results = results.assign(comparison=results["term"].map(titles), **ratios)
-    margin = ["margin"] if results["margin"].any() else []
-    first = ["feature_id", "taxonomy", "comparison", "significant", "result", "finding", *margin, *ratios]
+    results = results.assign(comparison=results["term"].map(titles), measured_against=basis(run).caption, **ratios)
+    margin = ["margin", *[firm.COLUMN] * firm.applies(run)] if results["margin"].any() else []
+    first = ["feature_id", "taxonomy", "comparison", "significant", "result", "finding", *margin, "measured_against"]
     return {
-        "Results": results[list(dict.fromkeys([*first, *stored, *features.columns]))],
+        "Results": results[list(dict.fromkeys([*first, *ratios, *stored, *features.columns]))],
         "Global tests": coefficients.global_tests.join(features["taxonomy"], on="feature_id"),
         "Samples left out": pd.DataFrame(run["samples"]["left_out"]),
     }

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ..core.datatypes import Coefficients
+from . import firm
 from .load import TotalLoad
 from .prose import capital, folds, ratio
 from .terms import Run, Term, across, describe, parts_of, step, where
 
 _CLEAR_P = 0.05  # of the test of presence alone
 _MUCH_CORRECTED = math.log(1.5)  # a reader who holds the fold change against the plot would notice this much
+_AS_TOTAL = "It holds nearly all reads, so it changes as total load does, which was not measured."
 _NOT_IN_VERSION_1 = [
     "lfc_observed",
     "log_odds_ratio",
@@ -26,7 +28,7 @@ _NOT_IN_VERSION_1 = [
 
 
 def worded(coefficients: Coefficients, references: list[str]) -> pd.DataFrame:
-    """The coefficients, and for each finding its `way`, its `result` in brief, its sentence and its `margin`.
+    """The coefficients, and for each finding its `way`, `result` in brief, sentence, `margin` and firmness.
 
     `references` is what to call the run's references. Columns that an older format lacks are empty.
     """
@@ -37,6 +39,7 @@ def worded(coefficients: Coefficients, references: list[str]) -> pd.DataFrame:
         rows["direction"].eq("down") & (rows["ci_lower"] > 0)
     )
     rows["way"] = rows["direction"].mask(opposed, "mixed")
+    rows[firm.COLUMN] = False
     words = pd.DataFrame("", rows.index, ["result", "finding", "margin"])
     by_name = {term["name"]: term for term in run["model"]["terms"]}
     for name, found in rows[rows["significant"]].groupby("term"):
@@ -46,7 +49,19 @@ def worded(coefficients: Coefficients, references: list[str]) -> pd.DataFrame:
             (_result(described, row), _sentence(term, row, run, references), _margin(described, row, load))
             for row in found.itertuples()
         ]
-    return rows.join(words)
+        if load and firm.applies(run):
+            rows.loc[found.index, firm.COLUMN] = firm.holds(found, load)
+    return _without_intervals_of_totals(rows.join(words), run)
+
+
+def _without_intervals_of_totals(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
+    """A taxon that holds nearly all reads is the total by another name, so its change is only what was assumed."""
+    total = rows["feature_id"].isin(run["diagnostics"].get("taxa_as_total", ()))
+    found, rest = total & rows["significant"], total & ~rows["significant"]  # a finding's own note says why
+    rows.loc[total, ["ci_lower", "ci_upper"]] = np.nan
+    rows.loc[found, "finding"] = [f"{capital(result)}, by assumption." for result in rows.loc[found, "result"]]
+    rows.loc[rest, "note"] = [f"{note} {_AS_TOTAL}".strip() for note in rows.loc[rest, "note"]]
+    return rows
 
 
 def _result(described: dict[str, Any], row: Any) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from ..core.datatypes import SIGNED_COUNT, Selection, Table
 from ..core.study import check_origin, nearest
 from . import samples, terms
+from .basis import screen_basis
 from .labels import label_features
 from .render import render
 
@@ -44,6 +45,7 @@ def write_heatmap(
         output_dir,
         "heatmap.html",
         run=run,
+        basis=screen_basis(run),
         warnings=terms.warnings(run),
         topic=terms.topic(described),
         notes=labels.notes + notes,
@@ -52,6 +54,7 @@ def write_heatmap(
         n_associated=int(features["associated"].sum()),
         data={
             "terms": described,
+            "basis": screen_basis(run).caption,
             "columns": columns,
             "sortBy": order,
             "samples": {"ids": run["samples"]["ids"]},

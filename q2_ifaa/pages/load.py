@@ -8,37 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from .basis import basis, by_mode, rounded_weight
 from .terms import Part, Run, Term, across, parts_of, step, where
 
+THREEFOLD = math.log(3)  # a little over the typical change in real studies that measured their totals
 _Z95 = 1.96
 _NONE = math.log(1.05)  # a smaller change rounds to none
 _STOPS = (1.1, 1.2, 1.3, 1.5, 1.7, 2, 2.5, 3, 4, 5, 7, 10, 15, 20, 30)  # folds that the control offers, either way
-_ALL_BUT = 0.01  # a weight this near to 0 or 1 reads as that
 _IN_DOUBT = 0.5  # of the majority's weight: under this the run warns
-
-
-def anchor_name(run: Run) -> str:
-    """What abundances are measured against; follows "against"."""
-    kind = run["model"]["anchor"]
-    if kind in ("load", "partial_load"):
-        return "the measured load"
-    if kind == "load_fold_range" or leans(run):
-        return "the assumed total load"
-    return "the reference" if len(run["model"]["references"]) == 1 else "the references"
-
-
-def by_mode(run: Run) -> bool:
-    """Whether all common features set the offsets, and not a load or a list of references."""
-    kind = run["model"]["anchor"]
-    if kind == "majority":
-        return run["format_version"] > 1 and not run["settings"]["final_references"]
-    return kind in ("partial_load", "load_fold_range")
-
-
-def leans(run: Run) -> bool:
-    """Whether the anchor of any term leans from the majority towards an unchanged total."""
-    weights = (entry.get("majority_weight") for entry in run["diagnostics"]["terms"])
-    return any(weight is not None and weight < 1 - _ALL_BUT for weight in weights)
 
 
 @dataclass(frozen=True)
@@ -85,6 +62,8 @@ class TotalLoad:
             return "for any plausible change in total load"
         # The sign of the change in load that would undo the finding, and how much of it that takes.
         against, room = (-1, -lowest * self.units) if math.isfinite(lowest) else (1, highest * self.units)
+        if room < THREEFOLD:
+            room = min(room, math.log(2.9))  # or one that is not counted as holding threefold could read as if it did
         if room >= _NONE:
             return f"unless total load {self._verb(against)} over {_fold(room)}-fold{self._along}"
         if room >= 0:
@@ -92,6 +71,12 @@ class TotalLoad:
         if room > -_NONE:
             return f"only if total load {self._verb(-against, sized=False)}"
         return f"only if total load {self._verb(-against)} at least {_fold(room)}-fold{self._along}"
+
+    @property
+    def threefold(self) -> str:
+        """Follows "even if"."""
+        change = "changed threefold" if len(self.parts) == 1 else "had a threefold interaction"
+        return f"total load {change} either way{self._along}"
 
     @property
     def _along(self) -> str:
@@ -108,10 +93,10 @@ class TotalLoad:
             return "did not change" if len(self.parts) == 1 else "had no interaction"
         return f"{self._verb(log)} {_fold(log * self.units)}-fold{self._along}"
 
-    def _sized(self, key: str, verb: str = "was", interval: str = "CI") -> str:
-        """A clause on the change that the diagnostics hold under `key`."""
-        log, error = self.checks[key] * self.units, (self.checks[f"{key}_se"] or 0) * self.units
-        ends = f" (95% {interval} {_times(log - _Z95 * error)} to {_times(log + _Z95 * error)})" if error > 1e-9 else ""
+    def _sized(self, key: str, verb: str = "was", error: float = 0) -> str:
+        """A clause on the change that the diagnostics hold under `key`. Only a measurement may bring an `error`."""
+        log, reach = self.checks[key] * self.units, _Z95 * error * self.units
+        ends = f" (95% CI {_times(log - reach)} to {_times(log + reach)})" if error > 1e-9 else ""
         first, *others = self.parts
         if others:
             subject = f"the fold change in total load {across(first)}"
@@ -119,29 +104,36 @@ class TotalLoad:
         return f"total load {verb} {_times(log)} times as high {step(first, 'as')}{ends}{where(self.term, ',')}"
 
     def _statement(self) -> str:
-        settings, kind, weight = self.run["settings"], self.run["model"]["anchor"], self.checks["majority_weight"]
-        found, taken = self._sized("load_lfc"), self._sized("load_lfc", "was taken to be", "range")
+        kind, found = self.run["model"]["anchor"], self._sized("load_lfc")
         if kind == "load":
             return f"As measured in every sample, {found}."
         if kind == "partial_load":
+            found = self._sized("load_lfc", error=self.checks["load_lfc_se"] or 0)
             return f"Going by the samples in which it was measured, {found}."
-        if kind == "load_fold_range":
-            low, high = settings["load_fold_range"]
-            return f"From the range that you gave, {low:g} to {high:g}, {taken}."
-        if kind == "reference_features" or settings["final_references"]:
-            return f"If {anchor_name(self.run)} did not change, {found}."
-        if weight > 1 - _ALL_BUT:
-            return f"If most features did not change, {found}. That is inferred, not measured."
-        if weight < _ALL_BUT:
-            taken = self._sized("load_lfc", "was taken to be about unchanged:", "range")
-            return f"With no clear majority to go by, {taken}."
-        return f"With only a weak majority to go by, {taken}: between no change and what the majority implies."
+        if kind == "reference_features":
+            return f"If {basis(self.run).name} did not change, {found}."
+        return f"These results assume that {found}. {self._grounds()} It is not a measurement, and can be far off."
+
+    def _grounds(self) -> str:
+        """Where an assumed change comes from."""
+        if self.run["model"]["anchor"] == "load_fold_range":
+            return "That is the middle of the range that you gave, {:g} to {:g}.".format(
+                *self.run["settings"]["load_fold_range"]
+            )
+        if not by_mode(self.run):
+            return "That follows if the references did not change."
+        weight = rounded_weight(self.checks["majority_weight"])
+        if weight == 1:
+            return "That follows if most features did not change."
+        if weight == 0:
+            return "The features show no clear majority to go by."
+        return f"That is {weight:.0%} of the way from no change to what follows if most features did not change."
 
     def _majority(self) -> str:
         """What the counts alone would say, where the run did not follow them."""
-        if self.checks["majority_lfc"] is None or (self.checks["majority_weight"] or 0) > 1 - _ALL_BUT:
+        if self.checks["majority_lfc"] is None or rounded_weight(self.checks["majority_weight"] or 0) == 1:
             return ""
-        return f"Had the peak been taken for “no change”, {self._sized('majority_lfc', 'would have been')}."
+        return f"Had the peak been taken for “no change”, {self._sized('majority_lfc', 'would have seemed')}."
 
 
 def _fold(log: float) -> str:

@@ -12,7 +12,8 @@ import pandas as pd
 
 from ..core.datatypes import Coefficients, Selection, Table
 from ..core.study import check_origin
-from . import download, findings, load, methods, prose, samples, terms
+from . import download, findings, firm, methods, prose, samples, terms
+from .basis import basis, by_mode, majority_weights
 from .comparisons import comparison, pooled
 from .labels import Labels, label_features
 from .render import render
@@ -47,7 +48,7 @@ def write_report(
     tested = features.index.isin(rows.loc[rows["q"].notna(), "feature_id"])
     untested = rows[rows["feature_id"].isin(features.index[~tested])].drop_duplicates("feature_id")
     global_tests = coefficients.global_tests.dropna(subset=["q"])
-    paragraph = methods.paragraph(run)
+    paragraph, against = methods.paragraph(run), basis(run)
 
     render(
         output_dir,
@@ -58,9 +59,10 @@ def write_report(
         rate=methods.error_rate(run["settings"]),
         paragraph=paragraph,
         citations=methods.citations(paragraph),
-        leans=load.leans(run),
-        in_doubt=any(term["load"] and term["load"]["inDoubt"] for term in described),
-        from_set_b=run["model"]["anchor"] == "majority" and not load.by_mode(run),
+        basis=against,
+        firm=firm.summary(rows, run),
+        leans=any(weight < 1 for weight in majority_weights(run)),
+        from_set_b=run["model"]["anchor"] == "majority" and not by_mode(run),
         orders=terms.orders(run),
         warnings=terms.warnings(run),
         topic=terms.topic([term for term in described if term["nFindings"]] or described),
@@ -80,8 +82,9 @@ def write_report(
             "matched": run["settings"]["match_depth"],
             "testedPresence": run["settings"]["test_presence"],
             "hasOdds": "log_odds_ratio" in coefficients.table and run["settings"]["test_presence"],
-            "byMode": load.by_mode(run),
-            "anchor": load.anchor_name(run),
+            "byMode": by_mode(run),
+            "anchor": against.name,
+            "basis": against.caption,
             "profile": run.get("profile", False),  # version 1 read no table as one
             "selection": run["diagnostics"]["selection"] if selection else None,
             "features": {

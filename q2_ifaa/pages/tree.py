@@ -11,7 +11,8 @@ from scipy import sparse
 
 from ..core.datatypes import FEATURE_RANK, Coefficients, Table
 from ..core.study import check_origin
-from . import download, findings, load, methods, prose, samples, terms
+from . import download, findings, firm, methods, prose, samples, terms
+from .basis import basis
 from .comparisons import comparison, pooled
 from .ids import short_id
 from .labels import label_features
@@ -46,6 +47,8 @@ def write_tree_report(
         notes=[*run["diagnostics"]["notes"], *notes],
         warnings=terms.warnings(run),
         rate=methods.error_rate(run["settings"]),
+        basis=basis(run),
+        firm=firm.summary(rows[rows["same_as"] == ""], run),
         paragraph=paragraph,
         citations=methods.citations(paragraph),
         topic=terms.topic([term for term in described if term["nFindings"]] or described),
@@ -56,7 +59,7 @@ def write_tree_report(
             "terms": described,
             "columns": columns,
             "samples": {"ids": run["samples"]["ids"]},
-            "anchor": load.anchor_name(run),
+            "basis": basis(run).caption,
             "qName": "p" if run["settings"]["p_adjust_method"] == "none" else "q",
             "rate": methods.error_rate(run["settings"]),
             "ranks": ranks,

@@ -94,7 +94,7 @@ def test_clusters_are_counted_and_a_partly_paired_study_says_so(read, analyse):
 @pytest.mark.parametrize(
     ("settings", "anchor"),
     [
-        ({"load": "load"}, "The measured load in load"),
+        ({"load": "load"}, "The measured load (column load)"),
         ({"reference_features": ["spike-in"]}, "spike-in, which you gave"),
     ],
 )
@@ -117,7 +117,7 @@ def test_ratios_are_not_called_absolute(read, trial):
     reference = trial.run["model"]["references"][0]
     coefficients = ratios(trial.counts, trial.metadata, reference, test=["group"])
     page = read(trial.report(selection=None, coefficients=coefficients))
-    assert f"each feature's ratio to {reference}" in page.text(".lead")
+    assert f"each feature's ratio to {reference}" in page.text("#lead")
     assert f"relative to {reference}" in page.text(".strongest")
     assert not re.search("[Ss]et A|Phase [12]|[Tt]otal load", page.text("body"))
     with pytest.raises(ValueError, match="`ratios`, which makes no selection"):

@@ -30,9 +30,9 @@ def total_load(run):
 
 def test_a_doubtful_anchor_is_said_at_the_top_with_its_cure(shared):
     assert shared.texts("header #warnings li:first-child code") == ["load", "load_fold_range"]
-    assert "taken to be about unchanged" in shared.text("#total-load")
+    assert "It is not a measurement" in shared.text("#total-load")
     assert "assumes that most features did not change" not in shared.text("body")
-    assert "unchanged to within about 1.5-fold" in shared.text("#paragraph")
+    assert "the total of all features" in shared.text("#paragraph")
     assert "unless total load" in shared.text(".strongest")
     shared.click("#warnings a")
     assert 0 <= shared.locator("#load-slider").bounding_box()["y"] < 300
@@ -51,11 +51,12 @@ def test_a_margin_reads_as_its_number(shared, doubtful, way, verb, end):
 
 def test_the_control_shows_which_findings_remain(read, folder, doubtful):
     page, findings = read(folder), doubtful.findings.set_index("feature_id")
-    unmoved = f"If total load did not change, as in this run, {len(findings)} of {len(findings)} findings stand"
-    assert page.text("#load-answer").startswith(unmoved)
+    unmoved = f", as in this run, {len(findings)} of {len(findings)} findings stand"
+    assert unmoved in page.text("#load-answer")
     slider = page.get_by_role("slider", name="Change in total load")
-    for _ in range(6):
-        slider.press("ArrowRight")
+    slider.press("End")
+    for _ in range(9):
+        slider.press("ArrowLeft")
     assert slider.get_attribute("aria-valuetext") == "total load rose 2-fold"
     fallen = set(findings.index[findings["load_lfc_max"] < math.log(2)])
     assert 0 < len(fallen) < len(findings) <= 30
@@ -72,27 +73,28 @@ def test_the_control_shows_which_findings_remain(read, folder, doubtful):
     assert page.text("#table tbody") == "Nothing matches."
     page.click("#load-reset")
     assert page.texts("#table tbody button") == [min(fallen)]
-    assert page.text("#load-answer").startswith(unmoved)
+    assert unmoved in page.text("#load-answer")
     assert "would fall" not in page.texts("#forest")[0]
 
 
 @pytest.mark.parametrize(
-    ("settings", "opening", "method"),
+    ("settings", "grounds", "method"),
     [
-        ({}, "With no clear majority", "weight of 0%"),
-        ({"trust_majority": True}, "If most features did not change", "assumes that most features did not change"),
+        ({}, "It is not a measurement", "Total load was not measured"),
+        ({"trust_majority": True}, "follows if most features did not change", "relative to the majority"),
         ({"load": "some"}, "Going by the samples in which it was measured", "in which it was measured (some)"),
-        ({"load_fold_range": [2, 4]}, "From the range that you gave, 2 to 4", "between 2 and 4"),
+        ({"load_fold_range": [2, 4]}, "the range that you gave, 2 to 4", "between 2 and 4"),
     ],
 )
-def test_each_anchor_states_the_change_with_its_interval(settings, opening, method):
+def test_each_anchor_states_the_change_and_only_a_measured_one_has_an_interval(settings, grounds, method):
     metadata = STUDY.metadata.assign(some=STUDY.metadata["load"][:16])
     run = estimate(STUDY.table, metadata, test=["group"], n_permutations=19, **settings)[1].run
     [checks], statement = run["diagnostics"]["terms"], total_load(run).for_page()["statement"]
-    assert statement.startswith(opening)
-    said = re.search(r"([\d.]+) times as high in treated as in control \(95% \w+ ([\d.]+) to ([\d.]+)\)", statement)
-    expected = np.exp(checks["load_lfc"] + 1.96 * checks["load_lfc_se"] * np.array([0, -1, 1]))
-    assert [float(number) for number in said.groups()] == pytest.approx(expected, rel=0.05)
+    assert grounds in statement
+    said = re.search(r"([\d.]+) times as high in treated as in control(?: \(95% CI ([\d.]+) to ([\d.]+)\))?", statement)
+    errors = np.array([0, -1, 1] if "load" in settings else [0])
+    expected = np.exp(checks["load_lfc"] + 1.96 * checks["load_lfc_se"] * errors)
+    assert [float(number) for number in said.groups() if number] == pytest.approx(expected, rel=0.05)
     assert method in paragraph(run)
 
 

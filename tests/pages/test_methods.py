@@ -21,7 +21,7 @@ V1 = Path(__file__).parents[1] / "types" / "saved" / "v1"
 def test_the_defaults(read, trial_report):
     page = read(trial_report)
     text = page.text("#methods-text")
-    steps = ["thinned", "minimax concave", "199 permutations", "mode of those", "half-samples", "HC2", "moderated"]
+    steps = ["thinned", "minimax concave", "199 permutations", "not measured", "mode of their", "HC2", "moderated"]
     steps += ["logistic score test", "Cauchy", "Benjamini–Hochberg method within each tested column", "Simes"]
     assert re.search(".*".join(steps), text)
     cited = [citation.split()[0] for citation in page.texts("#methods-text .caption")]
@@ -37,7 +37,7 @@ def test_the_published_settings(read, analyse):
     for phrase in ("40 permutations", "SCAD", "not matched", "one reference feature", "200 resamples", "Liu H", "Holm"):
         assert phrase in text
     assert not re.search("thinned|HC2|score test|Simes|false discovery|mode of|Smyth|Firth|Bogomolov", text)
-    assert "family-wise error rate of 10%" in page.text(".lead")
+    assert "family-wise error rate of 10%" in page.text("#lead")
     assert "keep changed features out of the references" in page.text("#features")
     assert "After matching" not in page.texts("#checks")[0]
     assert not re.search("Presence|Odds", " ".join(page.texts("#table th")))
@@ -72,7 +72,7 @@ def test_results_of_version_1_keep_their_own_method(read, tmp_path):
     for phrase in ("from outside set A", "cluster-robust by subject", "over all features and terms"):
         assert phrase in page.text("#paragraph")
     assert "keep changed features out of the references" in page.text("#features")
-    assert not re.search("(?i)total load|odds|observed|random intercept|Cauchy|moderated|Based on", page.text("body"))
+    assert not re.search("(?i)threefold|odds|observed|random intercept|Cauchy|moderated|Based on", page.text("body"))
     quiet = next(text for text in page.texts(".tallies li") if re.findall(r"\d+ (?!vs)", text) == ["0 ", "0 "])
     page.click(f".tallies >> text={quiet.strip().splitlines()[0]}")
     assert re.search(r"A typical 95% interval reaches [\d.]+-fold", page.text("#term-answer"))

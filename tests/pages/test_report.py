@@ -46,7 +46,7 @@ def test_the_summary_gives_the_answer_and_the_design(page, trial, findings):
     assert "group, against the baseline control" in design
     assert "Adjusted for age" in design
     assert "60, taken to be independent; 1 more left out" in design
-    assert "assumes that most features did not change" in design
+    assert "only a measured load or a spike-in can" in design
 
 
 def test_a_finding_reads_as_its_estimate_and_interval(page, findings):
@@ -295,7 +295,7 @@ def test_findings_that_chance_could_give_carry_a_caution(read, analyse):
     study = simulate(n_features=200, changed=0, spread=1)
     loose = analyse(study.table, study.metadata, test=["group"], p_adjust_method="none")
     page = read(loose.report())
-    assert "with no correction for multiple tests" in page.text(".lead")
+    assert "with no correction for multiple tests" in page.text("#lead")
     expected = float(re.search(r"chance alone would give about (\d+)", page.text(".tallies"))[1])
     assert expected == pytest.approx(0.05 * 200, abs=4)
 

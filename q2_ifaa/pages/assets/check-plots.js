@@ -62,7 +62,7 @@ function spreadSpec(term, rows, width) {
     description: `Spread of effects, ${term.title}`,
     title: {
       text: wrap(term.title, inner, 13),
-      ...(nVague && { subtitle: `Not drawn: ${counted(nVague, "vague estimate")}` }),
+      subtitle: wrap(`${DATA.basis}${nVague ? ` Not drawn: ${counted(nVague, "vague estimate")}.` : ""}`, inner),
       fontSize: 12,
       frame: "group",
       offset: 6,

@@ -221,6 +221,7 @@ function volcanoSpec(term, rows, chosen, load, width) {
   };
   const notes = [
     `${term.title}.`,
+    DATA.basis,
     cutoff.length && `Findings reach the dashed line (${DATA.qName} ≤ ${DATA.fdr}).`,
     values.some((value) => value.shape !== "circle") && "Triangles are vague estimates beyond the axis.",
     fadedNote(load),

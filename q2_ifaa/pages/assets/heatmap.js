@@ -30,7 +30,7 @@ function drawPage(page) {
   const scope = DATA.terms.length > 1 ? " for any comparison; the counts shown are for this one" : "";
   const times = DATA.minimum === 1 ? "once" : `${DATA.minimum} times`;
   const which = DATA.minimum ? `Features selected at least ${times}${scope}` : "All features analysed";
-  const subtitle = `${extent}${which}. ${term.meaning}`;
+  const subtitle = `${extent}${which}. ${term.meaning} ${DATA.basis}`;
   figure.draw((width) => heatmapSpec(term, rows, column, order, subtitle, width));
 }
 

@@ -84,6 +84,7 @@ function overviewSpec(features, extent, width) {
   const text = { field: "label" };
   const notes = [
     extent,
+    DATA.basis,
     cells.some((each) => each.hollow) && "A hollow mark rests on presence.",
     roomy && "× is a fold change, and points are a change in the percentage of samples that show the feature.",
     roomy && DATA.terms.some((term) => term.per) && "Trends are per step, and slopes per unit or SD.",

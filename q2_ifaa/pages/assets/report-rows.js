@@ -30,6 +30,7 @@ function rowOf(term, i) {
     odds: rows.odds[i],
     lowestLoad: rows.load_lfc_min[i] ?? -Infinity,
     highestLoad: rows.load_lfc_max[i] ?? Infinity,
+    firm: Boolean(rows.firm[i]),
     p: rows.p[i],
     q: rows.q[i],
     way: pooled(rows.way, i), // up, down or mixed; empty unless it is a finding
@@ -85,14 +86,13 @@ function presenceText({ term, presence }) {
   return `${points === "0" ? "" : presence > 0 ? "+" : "−"}${points} ${points === "1" ? "point" : "points"}`;
 }
 
-// The margin repeats the result, unless that is mixed.
 function resultNodes(row, load) {
-  const { way, result, margin } = row;
+  const { way, result } = row;
   const note = row.note && way !== "mixed" && element("div", "tag", row.note);
   if (!way) return [element("span", "none", row.q === null ? "not tested" : "no change shown"), note];
   return [
     element("span", `exact ${way}`, result),
-    margin && element("div", "tag", margin.startsWith(result) ? margin.slice(result.length + 1) : margin),
+    marginNode(row),
     load.falls(row) && element("div", "tag falls", `would fall ${load.supposition}`),
     note,
   ];

@@ -8,6 +8,7 @@ const CELLS = JSON.parse($("cells").textContent);
 const FILTERS = {
   all: () => true,
   findings: (row) => row.way,
+  firm: (row) => row.firm,
   standing: (row) => row.way && !load.falls(row),
   associated: (row) => row.feature.associated,
   references: (row) => row.feature.reference,
@@ -119,7 +120,7 @@ function describeTerm(term, findings, tested) {
   );
   say(
     "spread-answer",
-    term.agreement && `${term.agreement} of the estimated features show no change: their 95% interval holds 1.`,
+    term.agreement && `${term.agreement} of the fold changes have a 95% interval that holds 1.`,
     term.load?.majority ||
       (term.blindError && `Without ${DATA.anchor}, every fold change would have been off ${term.blindError}-fold.`),
   );
@@ -136,7 +137,7 @@ function drawForest(rows) {
         ? `${forestPages.extent}, taking the surest first.`
         : `${counted(rows.length, "finding")}.`;
   }
-  subtitle += ` ${term.meaning}`;
+  subtitle += ` ${term.meaning} ${DATA.basis}`;
   figures.forest.draw((width) => forestSpec(term, rows, forest, subtitle, state.chosen, load, width));
 }
 
@@ -218,6 +219,10 @@ $("search").oninput = $("filter").onchange = filterTable;
 if (CELLS) $("show-by").onchange = drawSamples;
 for (const link of document.querySelectorAll("[data-show-term]")) {
   link.onclick = () => {
+    if (link.dataset.showFilter) {
+      $("filter").value = link.dataset.showFilter;
+      $("search").value = "";
+    }
     chooseTerm(Number(link.dataset.showTerm));
     if (link.dataset.showFeature) chooseFeature(Number(link.dataset.showFeature));
   };

@@ -176,7 +176,7 @@ function featureSpec(feature, [presenceText, ratiosText], column, partner, width
     nMarks: logs.length,
     title: heading(
       fitName(feature, width * 0.76),
-      `Measured against ${DATA.anchor}; lines are geometric means.`,
+      `${DATA.basis} Lines are geometric means.`,
       width,
     ),
     spacing: 10,

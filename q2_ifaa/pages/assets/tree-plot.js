@@ -145,6 +145,7 @@ function treeSpec(term, top, chosen, showAll, width) {
       `${term.title}${where}`,
       sentences(
         term.meaning,
+        DATA.basis,
         `Coloured at ${DATA.rate} at each rank.`,
         folded && `${counted(folded, "more finding")} ${folded === 1 ? "lies" : "lie"} in folded branches.`,
       ),

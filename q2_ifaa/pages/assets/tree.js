@@ -2,7 +2,12 @@
 "use strict";
 
 const CELLS = JSON.parse($("cells").textContent);
-const FILTERS = { all: () => true, findings: (node) => node.way, untested: (node) => node.q === null };
+const FILTERS = {
+  all: () => true,
+  findings: (node) => node.way,
+  firm: (node) => node.firm,
+  untested: (node) => node.q === null,
+};
 const unpool = ({ codes, pool }, i) => pool[codes[i]];
 
 const NODES = DATA.nodes.id.map((id, position) => ({
@@ -39,7 +44,7 @@ function showTerm(term) {
     for (const key of ["way", "evidence", "result", "finding", "margin", "note"]) {
       node[key] = unpool(rows[key], node.position);
     }
-    for (const key of ["lfc", "p", "q", "folds", "odds", "n_present"]) node[key] = rows[key][node.position];
+    for (const key of ["lfc", "p", "q", "folds", "odds", "n_present", "firm"]) node[key] = rows[key][node.position];
   }
   const open = (node) => {
     choose(node);
@@ -54,7 +59,12 @@ function showTerm(term) {
         element("div", "tag", DATA.ranks[node.rank], node.parent !== ROOT && ` in ${node.parent.name}`),
       ],
     },
-    { title: "Result", kind: "words", key: (node) => node.result || null, cell: (node) => node.result || node.note },
+    {
+      title: "Result",
+      kind: "words",
+      key: (node) => node.result || null,
+      cell: (node) => [node.result || node.note, marginNode(node)],
+    },
     { title: term.scale, kind: "figure", key: (node) => node.lfc, cell: (node) => intervalText(node.folds) },
     qColumn,
   ];

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...core.study import counted
-from ..load import by_mode, leans
+from ..basis import basis, by_mode, majority_weights
 from ..prose import percent
 from ..terms import Run
 from . import shared
 
-_PROPAGATED = "The uncertainty of that change was carried into every interval and p value."
-_ASSUMED = "Reading these effects as changes in absolute abundance assumes that most features did not change"
+_MARGINS = "Each finding was given a margin: the range of changes in total load over which it would stand."
 
 
 def depth(run: Run) -> Iterator[str]:
@@ -35,10 +34,7 @@ def depth(run: Run) -> Iterator[str]:
 def effects(run: Run) -> Iterator[str]:
     settings, model = run["settings"], run["model"]
     yield shared.regression(run, "log-ratio to the commonest features" if by_mode(run) else shared.response(run))
-    if by_mode(run):
-        yield from _anchor(run)
-    elif model["anchor"] == "majority":
-        yield f"{_ASSUMED}."
+    yield from _anchor(run) if by_mode(run) else shared.condition(run)
     if model["inference"] == "bootstrap":
         yield shared.bootstrap(run)
         return
@@ -70,34 +66,36 @@ def _repeats(run: Run) -> Iterator[str]:
 def _anchor(run: Run) -> Iterator[str]:
     settings, kind = run["settings"], run["model"]["anchor"]
     if kind == "partial_load":
-        yield f"The change in total load was set by the samples in which it was measured ({settings['load']})."
-        yield _PROPAGATED
+        yield (
+            f"The change in total load was set by the samples in which it was measured ({settings['load']}), so the "
+            "effects are changes in absolute abundance. Its uncertainty was carried into every interval and p value."
+        )
         return
     if kind == "load_fold_range":
         low, high = settings["load_fold_range"]
         yield (
-            f"The fold change in total load was assumed to lie between {low:g} and {high:g} (a 95% interval) in each "
-            "comparison with the baseline."
+            f"Total load was not measured; its fold change was assumed to lie between {low:g} and {high:g} in each "
+            "comparison with the baseline, and that uncertainty was carried into every interval and p value. The "
+            "effects are changes in absolute abundance only if that assumption holds."
         )
-        yield _PROPAGATED
         return
     yield (
-        "The change in total load was estimated by taking the mode of those features' effects as no change, with "
-        "its error from balanced half-samples."
+        f"Total load was not measured, so effects were expressed relative to {_zero(majority_weights(run))}. They are "
+        "changes in absolute abundance only if that stayed the same; their intervals and p values do not allow for a "
+        "large change that all features share."
     )
-    if not leans(run):
-        yield _PROPAGATED
-        yield f"{_ASSUMED}."
-        return
-    weights = [entry["majority_weight"] for entry in run["diagnostics"]["terms"]]
-    low, high = (f"{100 * weight:.0f}%" for weight in (min(weights), max(weights)))
+
+
+def _zero(weights: list[float]) -> str:
+    """What was taken as no change."""
+    mode = "the majority of those features (the mode of their effects)"
+    if min(weights) == 1:
+        return mode
+    if max(weights) == 0:
+        return "the total of all features, since the features showed no clear majority"
+    low, high = (f"{weight:.0%}" for weight in (min(weights), max(weights)))
     weight = low if low == high else f"{low} to {high} over {counted(len(weights), 'comparison')}"
-    yield (
-        f"Since the mode was unsteady, it was given a weight of {weight}, and the rest went to a total load that was "
-        "unchanged to within about 1.5-fold."
-    )
-    yield _PROPAGATED
-    yield "Reading these effects as changes in absolute abundance assumes that total load changed no more than that."
+    return f"a blend of {mode} and the total of all features, with a weight of {weight} on the majority"
 
 
 def calls(run: Run) -> Iterator[str]:
@@ -120,3 +118,5 @@ def calls(run: Run) -> Iterator[str]:
     else:
         yield from shared.adjustment(run)
     yield from shared.threshold(run)
+    if basis(run).assumed:
+        yield _MARGINS

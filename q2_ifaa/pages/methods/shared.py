@@ -85,6 +85,17 @@ def response(run: Run) -> str:
     return f"log-ratio to the average of {len(references):,} reference features from outside set A{centred}"
 
 
+def condition(run: Run) -> Iterator[str]:
+    """When the effects on that `response` are changes in absolute abundance."""
+    kind = run["model"]["anchor"]
+    if kind == "load":
+        yield "The effects are therefore changes in absolute abundance."
+        return
+    which = "those references" if len(run["model"]["references"]) > 1 else "that reference"
+    opening = "Total load was not measured, so the" if kind == "majority" else "The"
+    yield f"{opening} effects are changes in absolute abundance only if {which} did not change."
+
+
 def regression(run: Run, response: str) -> str:
     return (
         f"{'Each' if run['action'] == 'ratios' else 'In Phase 2, each'} feature's {response} was regressed on the "

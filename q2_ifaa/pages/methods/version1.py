@@ -22,8 +22,7 @@ def depth(run: Run) -> Iterator[str]:
 
 def effects(run: Run) -> Iterator[str]:
     yield shared.regression(run, shared.response(run))
-    if run["action"] != "ratios" and run["model"]["anchor"] == "majority":
-        yield "Reading these effects as changes in absolute abundance assumes that most features did not change."
+    yield from shared.condition(run)
     if run["model"]["inference"] == "bootstrap":
         yield shared.bootstrap(run)
     elif run["model"]["n_subjects"]:

@@ -1,0 +1,86 @@
+"""What a run's changes are measured against, in the words that every page, plot and download uses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .terms import Run
+
+_ALL_BUT = 0.005  # a weight this near to 0 or 1 rounds to that
+_MAJORITY, _TOTAL = "the majority of features", "the total of all features"
+_UNMEASURED = "Total load was not measured"
+
+
+@dataclass(frozen=True)
+class Basis:
+    name: str  # follows "relative to" or "set by"
+    statement: str  # for the top of a page: what the changes are, and on what condition they are absolute
+    caption: str  # the same in brief, for a plot or a row that is seen without its page
+    assumed: bool = False  # whether the change in total load is an assumption, so that margins matter
+
+
+def basis(run: Run) -> Basis:
+    """Of the effects and findings."""
+    kind, settings, n = run["model"]["anchor"], run["settings"], len(run["model"]["references"])
+    references = "the reference" if n == 1 else "the references"
+    if run["action"] == "ratios":
+        return Basis(references, "", "Relative to one chosen feature.")  # the report names it
+    if kind in ("load", "partial_load"):
+        source = "the measured total load" if kind == "load" else "the total load measured in some samples"
+        statement = f"Changes are in absolute abundance, going by {source}."
+        return Basis("the measured load", statement, f"Absolute abundance, going by {source}.")
+    if kind == "reference_features":
+        given = f"the given reference feature{'s' * (n > 1)}"
+        statement = (
+            f"Changes are relative to {given}. They are changes in absolute abundance if "
+            f"{'those are spike-ins' if n > 1 else 'that is a spike-in'}, or did not change."
+        )
+        return Basis(references, statement, f"Relative to {given}.")
+    if kind == "load_fold_range":
+        folds = "a fold change in total load of {:g} to {:g}".format(*settings["load_fold_range"])
+        statement = (
+            f"{_UNMEASURED}: changes rest on the range that you gave, {folds}. They are changes in absolute abundance "
+            "only if that is right."
+        )
+        return Basis("the assumed total load", statement, f"Assumes {folds}; that was not measured.", assumed=True)
+    if not by_mode(run):
+        name = "a reference chosen from the data" if n == 1 else "references chosen from the data"
+    else:
+        weights = majority_weights(run)
+        blend = f"a blend of {_MAJORITY} and their total"
+        name = _MAJORITY if min(weights) == 1 else _TOTAL if max(weights) == 0 else blend
+    statement = (
+        f"{_UNMEASURED}, so changes are relative to {name}. They are changes in absolute abundance only if that "
+        "stayed the same, which this table cannot show."
+    )
+    return Basis(name, statement, f"Relative to {name}; {_UNMEASURED.lower()}.", assumed=True)
+
+
+def screen_basis(run: Run) -> Basis:
+    """Of Phase 1, which draws its own references unless it has given ones, or a load for every sample."""
+    if run["model"]["anchor"] in ("load", "reference_features"):
+        return basis(run)
+    name = "randomly drawn reference features"
+    statement = (
+        "Changes are relative to those features, which were drawn at random. They are changes in absolute abundance "
+        "only if most features stayed the same."
+    )
+    return Basis(name, statement, f"Relative to {name}.", assumed=True)
+
+
+def by_mode(run: Run) -> bool:
+    """Whether all common features set the offsets, and not a load or a list of references."""
+    kind = run["model"]["anchor"]
+    if kind == "majority":
+        return run["format_version"] > 1 and not run["settings"]["final_references"]
+    return kind in ("partial_load", "load_fold_range")
+
+
+def rounded_weight(weight: float) -> float:
+    return 1 if weight > 1 - _ALL_BUT else 0 if weight < _ALL_BUT else weight
+
+
+def majority_weights(run: Run) -> list[float]:
+    """The majority's weight in each term's anchor, where it has one. The rest is on an unchanged total."""
+    weights = (entry.get("majority_weight") for entry in run["diagnostics"]["terms"])
+    return [rounded_weight(weight) for weight in weights if weight is not None]
