@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import page, targets
 from benchmarks.options import Options, Skipped
-from benchmarks.real import studies
+from benchmarks.real import margins, studies
 from benchmarks.real.runs import Runs
 from benchmarks.real.score import by_study, summary
 from benchmarks.simulated import community, subjects
@@ -68,6 +68,23 @@ def test_tools_are_compared_on_the_tasks_that_all_finished():
     assert alone[["false_runs", "half_yield", "half_reversed"]].tolist() == pytest.approx([0.5, 0.5**0.5, 0.5])
     shared = summary(by_study([runs.shared_by(["quick", "slow"])], "quick"))
     assert shared[["shuffles", "false_runs", "splits"]].tolist() == [1, 0, 0]
+
+
+def test_margins_are_scored_by_the_run_that_knows_the_load():
+    def table(directions, lowest, highest, **more):
+        found = {"direction": directions, "load_lfc_min": lowest, "load_lfc_max": highest, **more}
+        return rows([1] * 5, True).assign(significant=[bool(way) for way in directions], **found)
+
+    inf = np.inf
+    firm = [True, False, False, False, False]
+    blind = table(
+        ["up", "up", "down", "mixed", ""], [-2, -0.5, -inf, -0.2, 0], [inf, inf, 0.3, inf, 0], holds_threefold=firm
+    )
+    told = table(["up", "", "down", "down", "down"], [-2, 0, -inf, -inf, -inf], [inf, 0, 0, 0, 0])
+    fates = margins.fates(blind, told[::-1], pd.Series({"x": -1.0}))
+    assert fates[["inside", "stood", "reversed"]].T.to_numpy().tolist() == [[1, 0, 1, 0], [1, 0, 1, 0], [0, 0, 0, 1]]
+    figures = margins.summary(fates)
+    assert (figures["inside_stood"], figures["outside_reversed"], figures["threefold_reversed"]) == (1, 0.5, 0)
 
 
 def test_a_cached_answer_serves_only_its_own_study(tmp_path):

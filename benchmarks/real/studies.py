@@ -36,9 +36,11 @@ class RealStudy:
         return tasks
 
 
-def read_all(options: Options) -> list[RealStudy]:
-    folders = sorted(path.parent for path in options.data.glob("studies/*/about.json"))
-    return [read(folder, options.shuffles, options.seed) for folder in folders if options.wants(folder.name)]
+def read_all(options: Options, needing: str = "test") -> list[RealStudy]:
+    """The wanted studies whose about.json gives `needing`."""
+    paths = sorted(path for path in options.data.glob("studies/*/about.json") if options.wants(path.parent.name))
+    folders = [path.parent for path in paths if json.loads(path.read_text(encoding="utf-8")).get(needing)]
+    return [read(folder, options.shuffles, options.seed) for folder in folders]
 
 
 def read(folder: Path, n_shuffles: int, seed: int) -> RealStudy:
