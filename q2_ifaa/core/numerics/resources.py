@@ -70,7 +70,9 @@ def _cgroups(root: Path, controller: str) -> Iterator[Path]:
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
             own = PurePosixPath(path.lstrip("/"))
-            yield from (root / "sys/fs/cgroup" / controllers / part for part in (own, *own.parents))
+            # CentOS 7 lists `cpuacct,cpu`, and mounts it as `cpu,cpuacct`.
+            for mount in {controllers, ",".join(sorted(controllers.split(",")))}:
+                yield from (root / "sys/fs/cgroup" / mount / part for part in (own, *own.parents))
 
 
 def _words(path: Path) -> list[str]:

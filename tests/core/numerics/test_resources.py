@@ -25,6 +25,14 @@ JOBS = {
             "cpu,cpuacct/cpu.cfs_period_us": 100000,
         },
     ),
+    "version 1, with the controllers in another order than the folder's": (
+        "4:memory:/job\n2:cpuacct,cpu:/job",
+        {
+            "memory/job/memory.limit_in_bytes": 300 * MIB,
+            "cpu,cpuacct/job/cpu.cfs_quota_us": 100000,
+            "cpu,cpuacct/job/cpu.cfs_period_us": 100000,
+        },
+    ),
 }
 
 
