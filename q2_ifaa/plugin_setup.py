@@ -5,6 +5,7 @@ from qiime2.plugin import Citations, Plugin, Visualization
 
 from q2_ifaa import REPOSITORY, __version__
 from q2_ifaa.actions import examples, methods, pipelines, visualizers
+from q2_ifaa.actions.framework import require
 from q2_ifaa.actions.parameters import registration
 from q2_ifaa.types import IFAACoefficients, IFAASelection, formats
 from q2_ifaa.types.transformers import TRANSFORMERS
@@ -105,8 +106,8 @@ plugin.methods.register_function(
 plugin.methods.register_function(
     **registration(
         methods.ranks,
-        taxonomy="The lineage of each feature, as Silva, Greengenes, GTDB or UNITE give it. If the table's ids are "
-        "lineages themselves, as after taxa collapse, those are used.",
+        taxonomy="The lineage of each feature, as Silva, Greengenes, GTDB or UNITE give it. Leave it out if the "
+        "table's ids are lineages themselves, as after taxa collapse.",
         random_state="The seed of the bootstrap, of Phase 1, and of thinning taxa in a denoised table or a profile.",
     ),
     outputs=[("coefficients", FeatureData[IFAACoefficients])],
@@ -121,6 +122,7 @@ plugin.methods.register_function(
     citations=METHOD_CITATIONS,
     examples={"every_rank": examples.every_rank},
 )
+require(plugin.methods["ranks"], "metadata", "test")
 
 plugin.methods.register_function(
     **registration(

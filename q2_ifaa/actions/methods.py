@@ -88,9 +88,9 @@ def ratios(
 
 def ranks(
     table: BIOMV210Format,
-    taxonomy: TSVTaxonomyFormat,
-    metadata: qiime2.Metadata,
-    test: list[str],
+    taxonomy: TSVTaxonomyFormat = None,
+    metadata: qiime2.Metadata = None,  # this and `test` are made required when the action is registered
+    test: list[str] = None,
     adjust: list[str] = None,
     reference_levels: list[str] = None,
     interactions: list[str] = None,
@@ -122,7 +122,7 @@ def ranks(
     trust_majority: bool = Settings.trust_majority,
     level_delimiter: str = ";",
 ) -> Coefficients:
-    coefficients = core.ranks(**_for_core(**{**locals(), "taxonomy": lineages(taxonomy)}))
+    coefficients = core.ranks(**_for_core(**{**locals(), "taxonomy": None if taxonomy is None else lineages(taxonomy)}))
     _repeat_warnings(coefficients)
     return coefficients
 

@@ -102,13 +102,13 @@ def ratios(
 def ranks(
     table: pd.DataFrame | Table,
     metadata: pd.DataFrame,
-    taxonomy: pd.Series | None,
+    taxonomy: pd.Series | None = None,
     level_delimiter: str = ";",
     **settings: Any,
 ) -> Coefficients:
     """Estimate changes in every feature and in every named taxon above it, all against the features' anchor.
 
-    `taxonomy` holds lineages by feature id, and may be None if the ids are lineages. The other arguments are as for
+    `taxonomy` holds lineages by feature id, and is not needed if the ids are lineages. The other arguments are as for
     `estimate`. Phase 1 runs only where the anchor needs it, which is with `final_references`.
     """
     with single_threaded():

@@ -36,6 +36,20 @@ def test_ranks_is_saved_whole_and_serves_the_other_actions(ifaa, pilot, pilot_in
     assert 'id="tree"' in (exported(ifaa.report(ranked, **pilot_inputs)[0]) / "index.html").read_text()
 
 
+def test_ranks_needs_no_taxonomy_where_the_ids_are_lineages(ifaa):
+    study = simulate(30, 40)
+    table = qiime2.Artifact.import_data("FeatureTable[Frequency]", study.table.T.groupby(study.taxonomy).sum().T)
+    taxonomy = qiime2.Artifact.import_data("FeatureData[Taxonomy]", study.taxonomy)
+    metadata = qiime2.Metadata(study.metadata)
+    without = ifaa.ranks(table, metadata=metadata, test=["group"])[0].view(pd.DataFrame)
+    pd.testing.assert_frame_equal(without, ifaa.ranks(table, taxonomy, metadata, ["group"])[0].view(pd.DataFrame))
+    assert "phylum" in set(without["rank"])
+    with pytest.raises(TypeError, match="'test'"):
+        ifaa.ranks(table, metadata=metadata)
+    with pytest.raises(ValueError, match="No `taxonomy` was given.*not lineages"):
+        ifaa.ranks(qiime2.Artifact.import_data("FeatureTable[Frequency]", study.table), None, metadata, ["group"])
+
+
 def test_a_pooled_result_is_saved_whole_and_holds_no_sample(ifaa, cohorts, pilot_inputs, exported):
     with pytest.warns(UserWarning, match="Two cohorts"):
         (pooled,) = ifaa.combine(artifacts(cohorts), names=["=A", "NA"])
