@@ -7,14 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..reads import Observed
-from ..study import Column, Design, narrowed, subset
+from ..reads import Observed, Reads
+from ..study import Column, Design, Study, narrowed, subset
 from .curvature import depth_curves
 from .depths import Depths, commonest, thin_to_match
-from .offsets import Aligner, Alignment, align
+from .majority import blend, by_references, clarity
+from .offsets import Alignment, align
 from .propensity import propensity_curves
-from .total_load import LoadChange, column_shares, from_range, from_some_loads, weigh_majority
+from .total_load import LoadChange, column_shares, from_range, from_some_loads
 
+ROUNDS = 3  # of thinning and fitting: the first starts from library sizes, which a bloom distorts
 MUCH_THINNING = np.log(1.4)  # beyond this, an error in how often low counts are missed shows as a false change
 TOO_SHALLOW = np.log(30)  # a level this far under two others has next to nothing to compare
 
@@ -38,8 +40,10 @@ class Anchor:
         """Those of `rows` within two standard errors of no change. The others only help to tell samples' depths."""
         if self.alignment is None or self.majority is None:
             return self.rows
-        slopes = self.alignment.distances + self.change.slopes - self.majority.slopes
-        return self.rows[(np.abs(slopes) < 2 * self.alignment.widths).all(axis=1)]
+        away, near = self.change.slopes - self.majority.slopes, np.ones(len(self.rows), dtype=bool)
+        for column, trend in self.alignment.trends.items():
+            near &= np.abs(trend.slopes + away[column]) < 2 * trend.errors
+        return self.rows[near]
 
     @cached_property
     def shallow_levels(self) -> list[tuple[Column, int]]:
@@ -83,7 +87,9 @@ class Anchor:
         if self.alignment is None:
             return weights, np.ones(n), shares
         weights[self.rows] = self.alignment.weights
-        shares[self.rows] = (self.alignment.own_shares * self.change.trust) @ column_shares(contrasts).T
+        along = column_shares(contrasts) * self.change.trust
+        for column, trend in self.alignment.trends.items():
+            shares[self.rows] += np.outer(trend.shares.clip(0, 1), along[:, column])
         return weights, self.alignment.totals, shares
 
     def on_columns(self, contrasts: np.ndarray) -> np.ndarray:
@@ -92,27 +98,56 @@ class Anchor:
 
 
 def find_anchor(observed: Observed) -> Anchor:
-    """Anchor on the load or the given references; without either, on the commonest features' majority.
-
-    How often a denoiser misses low counts is only estimated, so where much is thinned those are given up.
-    """
+    """Anchor on the load or the given references; without either, on the commonest features' majority."""
     anchor = _find(observed)
-    if np.quantile(anchor.main_depths.log_keep, 0.1) > -MUCH_THINNING:
-        return anchor
-    safe = observed.reads.surely_reported()
-    return anchor if safe is observed.reads else _find(replace(observed, reads=safe))
+    reads = _thinnable(observed.reads, -np.quantile(anchor.main_depths.log_keep, 0.1))
+    return replace(anchor, observed=replace(observed, reads=reads))
+
+
+def _thinnable(reads: Reads, thinning: float) -> Reads:
+    """The reads without those that lie too near the detection limit to be thinned this far.
+
+    How often low values are missed is only estimated, and the error grows with the thinning t. So from t0 =
+    `MUCH_THINNING` on, the log of the limit moves a share 1 - (t0 / t)^2 of the way to that above which none are.
+    """
+    share = 1 - (MUCH_THINNING / max(thinning, MUCH_THINNING)) ** 2
+    limit = round(reads.limit * (reads.surely_reported().limit / reads.limit) ** share)
+    return replace(reads, detection=(0.0,) * limit + (reads.detection[limit:] or (1.0,)))
 
 
 def anchor_on(anchor: Anchor, rows: np.ndarray, trusted: bool) -> Anchor:
-    """Anchor on the mean of these references if they are `trusted`, and otherwise on their mode."""
-    reads, library = anchor.observed.reads, np.log(anchor.observed.library)
-    depths, alignment = align(reads, rows, anchor.depths, anchor.design, None if trusted else library)
-    change = LoadChange(
-        _slopes(anchor.design, library - depths.offset), alignment.errors, np.ones(len(anchor.design.tested))
-    )
+    """Anchor on the mean of these references if they are `trusted`, and otherwise on their peak.
+
+    Each round fits the references at the last round's thinning, and thins anew along what is then believed. How
+    clear their majority is, is judged in the first: thinning along a peak blurs its rivals.
+    """
+    observed, design, depths = anchor.observed, anchor.design, anchor.depths
+    reads, library = observed.reads, np.log(observed.library)
+    for turn in range(ROUNDS):
+        alignment = align(reads, rows, depths, design, None if trusted else library)
+        if not turn:
+            weights = clarity(alignment, design)
+        implied = library - depths.offset - alignment.scatter
+        found = by_references(alignment, implied, design)
+        change = found if trusted else _believed(observed.study, found, weights, implied, design)
+        offset = library - implied + design.matrix @ (_slopes(design, implied) - change.slopes)
+        depths = thin_to_match(reads, offset, design, depths.matched)
     coverage = 1 - (1 - depths.cells(reads, rows).seen).prod(axis=0) if trusted else np.ones(len(library))
-    majority = anchor.majority if trusted else change
-    return Anchor(anchor.observed, anchor.columns, anchor.design, depths, rows, alignment, change, majority, coverage)
+    majority = anchor.majority if trusted else found
+    return Anchor(observed, anchor.columns, design, depths, rows, alignment, change, majority, coverage)
+
+
+def _believed(
+    study: Study, majority: LoadChange, weights: np.ndarray, implied: np.ndarray, design: Design
+) -> LoadChange:
+    """What the user knows comes before the majority."""
+    if study.load is not None:
+        return from_some_loads(study.load, implied, design)
+    if len(study.settings.load_fold_range):
+        return from_range(study.settings.load_fold_range, implied, design)
+    if study.settings.trust_majority or study.settings.final_references:
+        return majority
+    return blend(majority, weights, implied, design)
 
 
 def _find(observed: Observed) -> Anchor:
@@ -123,7 +158,7 @@ def _find(observed: Observed) -> Anchor:
         offset = library
         if study.design.wide:  # a bloom hides from library size the columns that move depth
             no_columns = subset(study.design, np.arange(len(study.design.tested)) == 0)
-            offset = offset + Aligner(reads, panel, Depths(offset, 0 * offset, wanted), no_columns, library).shift
+            offset = offset + align(reads, panel, Depths(offset, 0 * offset, wanted), no_columns, library).scatter
     elif study.load is not None:
         offset = library - np.log(study.load)
     else:
@@ -133,20 +168,9 @@ def _find(observed: Observed) -> Anchor:
     depths, nothing = thin_to_match(reads, offset, design, wanted), np.zeros(columns.sum())
     change = LoadChange(_slopes(design, library - offset), nothing[None], nothing)
     anchor = Anchor(observed, columns, design, depths, panel[:0], None, change, None, np.ones(len(offset)))
-    if known is not None:
-        return anchor_on(anchor, known, trusted=True) if len(known) else anchor
-    anchor = anchor_on(anchor, panel, trusted=False)
-    majority, implied = anchor.change, library - anchor.depths.offset
-    if study.load is not None:
-        change = from_some_loads(study.load, implied, design)
-    elif len(study.settings.load_fold_range):
-        change = from_range(study.settings.load_fold_range, implied, design)
-    elif study.settings.trust_majority or study.settings.final_references:
-        return anchor
-    else:
-        change = weigh_majority(majority, implied, design)
-    offset = anchor.depths.offset + design.matrix @ (majority.slopes - change.slopes)
-    return replace(anchor, depths=thin_to_match(reads, offset, design, wanted), change=change)
+    if known is None:
+        return anchor_on(anchor, panel, trusted=False)
+    return anchor_on(anchor, known, trusted=True) if len(known) else anchor
 
 
 def _slopes(design: Design, log_load: np.ndarray) -> np.ndarray:

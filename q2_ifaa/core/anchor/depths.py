@@ -53,9 +53,13 @@ class Depths:
 
 
 def commonest(reads: Reads, rows: np.ndarray) -> np.ndarray:
-    """A panel of the `rows` that most samples show."""
+    """A panel of the `rows` that most samples show. Ties go by reads, and never by position."""
     size = np.clip(PANEL_CELLS // reads.values.shape[1], *PANEL)
-    return np.sort(rows[np.argsort(-np.diff(reads.values.indptr)[rows], kind="stable")[:size]])
+    if len(rows) <= size:
+        return rows
+    totals = (reads.values @ np.ones(reads.values.shape[1]))[rows]
+    merits = (np.diff(reads.values.indptr)[rows] + totals / (totals.max() + 1)).round(10)
+    return rows[merits >= np.partition(merits, -size)[-size]]
 
 
 def depth_slopes(matrix: np.ndarray, offset: np.ndarray) -> np.ndarray:

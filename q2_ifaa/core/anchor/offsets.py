@@ -3,151 +3,93 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from scipy import linalg
 
-from ..numerics import LeastSquares, find_mode, residualise
-from ..reads import LEVELS, Reads
+from ..numerics import LeastSquares, find_peak, residualise
+from ..reads import Reads
 from ..study import Design
 from .attenuation import AbundanceFit, fit_abundance
-from .depths import Depths, thin_to_match
+from .depths import Depths
 
-LIBRARY_WEIGHT = 1.0  # the precision with which library size tells a sample's offset where references are silent
-FEWEST_SHARED = 10  # features seen on both sides of a comparison; the mode of fewer can land anywhere
-HEAVIEST = 5  # this many references share the highest weight
-MOST_ROUNDS = 8
-HALVES = 32  # balanced half-samples, over which the mode's error is measured
+FEWEST_SHARED = 10  # features seen on both sides of a comparison; the peak of fewer can land anywhere
+HEAVIEST = 5  # references that share the highest weight: one that set the offsets alone would fit them perfectly
+
+
+@dataclass(frozen=True)
+class Trend:
+    """What the references still show along one column of the design, once the offsets are taken out."""
+
+    centre: float  # their common slope
+    scores: np.ndarray  # samples, or outermost clusters: what each adds to the error of `centre`
+    excess: float  # how much wider their peak is than chance makes it
+    agreement: float  # the share of them that it holds; 0 if too few are seen across the column
+    shares: np.ndarray  # references: how far `centre` follows each
+    slopes: np.ndarray  # references: each one's slope less `centre`
+    errors: np.ndarray  # references: the standard errors of those; infinite where there is no slope
 
 
 @dataclass(frozen=True)
 class Alignment:
-    """How the references set the offsets."""
+    """How the references would move the offsets: by `scatter`, and by each trend's centre along its column."""
 
-    errors: np.ndarray  # independent sources of error x columns: how far the offsets' trend may be off
+    scatter: np.ndarray  # samples
     weights: np.ndarray  # references: each one's weight in a sample's offset, where it is seen
     totals: np.ndarray  # samples: the sum of those weights
-    own_shares: np.ndarray  # references x columns: how much the trend follows each
-    distances: np.ndarray  # references x columns: each one's slope less the mode; 0 if it is trusted or has none
-    widths: np.ndarray  # the standard errors of those, or infinite
-    risks: np.ndarray  # references: each one's expected squared distance from the consensus
-    by_library: list[int]  # columns across which too few features are shared, so that library size set the trend
+    trends: dict[int, Trend]  # by matched column
 
 
-def align(
-    reads: Reads, rows: np.ndarray, depths: Depths, design: Design, library: np.ndarray | None
-) -> tuple[Depths, Alignment]:
-    """Thin, fit the features in `rows`, take what trend they still show for depth, and repeat.
+def align(reads: Reads, rows: np.ndarray, depths: Depths, design: Design, library: np.ndarray | None) -> Alignment:
+    """Fit the references in `rows` at these `depths`, and measure what they have in common.
 
-    Thinning along a mode blurs its rivals, so its error is the larger of those before and after. The last step is
-    an error too: it is not 0 where each round jumps to the other of two peaks.
+    With `library` (log library sizes) they are only candidates. They are then weighed by precision, and the trend is
+    the peak of their slopes, since changes among them may all go one way. Without it they are trusted alike, and the
+    trend is their mean.
     """
-    close = 1 / LEVELS if depths.matched and reads.drawn else 1e-3
-    aligner = Aligner(reads, rows, depths, design, library)
-    before, last = aligner.errors, depths
-    for _ in range(MOST_ROUNDS - 1):
-        moved = thin_to_match(reads, depths.offset + aligner.shift, design, depths.matched)
-        stays, returns = (np.abs(moved.log_keep - other.log_keep).max() <= 1.01 * close for other in (depths, last))
-        settled, jumps = stays and aligner.shift.std() < 2 * close, returns and not stays
-        if settled or jumps:
-            break
-        last, depths, aligner = depths, moved, Aligner(reads, rows, moved, design, library)
-    errors = np.where((before**2).sum(axis=0) > (aligner.errors**2).sum(axis=0), before, aligner.errors)
-    return thin_to_match(reads, depths.offset + aligner.shift, design, depths.matched), aligner.finish(errors)
+    fits: dict[int, AbundanceFit] = {}
+    columns = np.flatnonzero(design.matched)
+    units = np.eye(len(design.matched))[columns]
+    for thinning, which in depths.by_comparison(design.matrix, units) or [(depths, columns)]:
+        cells = thinning.cells(reads, rows)
+        lightest = fit_abundance(cells, thinning.after, LeastSquares(cells.seen, design.matrix, design.subjects))
+        fits |= dict.fromkeys(columns[which].tolist(), lightest)
+    scatter, weights, totals = _scatter(lightest, None if library is None else library - depths.offset)
+    fewest = 1 if library is None else min(FEWEST_SHARED, reads.values.shape[0] / 4)
+    trends = {column: _trend(fits[column], scatter, column, library is None, fewest) for column in sorted(fits)}
+    return Alignment(scatter, weights, totals, trends)
 
 
-class Aligner:
-    """The `shift` of the offsets after which the references (`rows`) show no effect and the least scatter.
+def _scatter(fit: AbundanceFit, library: np.ndarray | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each sample's weighted mean residual, sum_k w_k m_ki e_ki / r_k / sum_k w_k m_ki; then w, and that divisor.
 
-    With `library` (log library sizes) the references are candidates: they are weighed by precision, and the
-    trend is set by their mode, since effects among them may all go one way; or by library size, if too few of
-    them are seen across a column. Without it they are trusted alike, and their mean sets the trend.
+    Here m is the chance of being seen, r the response, and w = r^2 for trusted references and r^2 / variance for
+    others. The `library` size, less the offset, counts as one more reference of weight 1, for samples that show none.
     """
-
-    def __init__(
-        self, reads: Reads, rows: np.ndarray, depths: Depths, design: Design, library: np.ndarray | None
-    ) -> None:
-        self._design, self._trusted = design, library is None
-        units, columns = np.eye(len(design.matched)), np.flatnonzero(design.matched)
-        fits = []
-        for thinning, which in depths.by_comparison(design.matrix, units[columns]) or [(depths, columns)]:
-            cells = thinning.cells(reads, rows)
-            fit = fit_abundance(cells, thinning.after, LeastSquares(cells.seen, design.matrix, design.subjects))
-            fits += [(column, fit) for column in columns[which]]
-
-        precision = np.ones(len(rows)) if library is None else _capped(1 / fit.steady_variance)
-        self._weights = precision * fit.response**2
-        self._totals = self._weights @ cells.seen
-        pushes = (precision * fit.response) @ (cells.seen * fit.residuals)
-        if library is None:
-            self._scatter = pushes / np.maximum(self._totals, 1e-12)
-        else:
-            self._totals += LIBRARY_WEIGHT
-            pushes += LIBRARY_WEIGHT * residualise(library - depths.offset, design.matrix)
-            self._scatter = residualise(pushes / self._totals, design.matrix)
-
-        self._risks = np.zeros(len(rows))
-        self._shares = np.zeros((len(rows), len(units)))
-        self._distances, self._widths = np.zeros_like(self._shares), np.full_like(self._shares, np.inf)
-        self._by_library: list[int] = []
-        self._modes: list[tuple[int, AbundanceFit, np.ndarray, np.ndarray, np.ndarray]] = []
-        self._trend = np.zeros(len(units))
-        for column, fit in fits:
-            usable = fit.regression.estimable(units[column]) & (self._trusted | (fit.regression.df > 0.5))
-            if library is not None and usable.sum() < min(FEWEST_SHARED, reads.values.shape[0] / 4):
-                self._trend[column] = np.linalg.lstsq(design.matrix, library - depths.offset, rcond=None)[0][column]
-                self._by_library.append(column)
-            elif usable.any():
-                self._centre(fit, column, usable)
-        self.shift = self._scatter + design.matrix @ self._trend
-
-    def _centre(self, fit: AbundanceFit, column: int, usable: np.ndarray) -> None:
-        regression = fit.regression
-        estimates = fit.coefficients[:, column] / fit.response - regression.fit(self._scatter)[0][:, column]
-        variances = regression.inverse[:, column, column] * (1 if self._trusted else fit.steady_variance)
-        estimates, variances = estimates[usable], (variances / fit.response**2)[usable]
-        if self._trusted:
-            shares = 1 / variances / (1 / variances).sum()
-            centre = shares @ estimates
-        else:
-            centre, shares = find_mode(estimates, np.sqrt(variances))
-            self._distances[usable, column], self._widths[usable, column] = estimates - centre, np.sqrt(variances)
-            self._modes.append((column, fit, usable, estimates, np.sqrt(variances)))
-        self._trend[column], self._shares[usable, column] = centre, shares.clip(0, 1)
-        self._risks[usable] += (estimates - centre) ** 2 + variances
-        self._risks[~usable] = np.inf
-
-    @cached_property
-    def errors(self) -> np.ndarray:
-        """Half-samples x columns: the mode's error. A mean's own error is in every residual already.
-
-        The mode is found again in balanced half-samples (McCarthy, 1969), each made by adding or taking away what
-        every sample adds to every estimate. So features that move together count as one, and a rival peak shows.
-        """
-        errors = np.zeros((HALVES, len(self._trend)))
-        for column, fit, usable, estimates, widths in self._modes:
-            regression, unit = fit.regression, np.eye(len(self._trend))[column]
-            residuals = fit.residuals / fit.response[:, None] - regression.fit(self._scatter)[1]
-            scores = regression.errors(unit, fit.cells.seen * regression.pull(unit), residuals).scores[usable]
-            signs = linalg.hadamard(HALVES)[:, 1 + np.arange(scores.shape[1]) % (HALVES - 1)]
-            errors[:, column] = find_mode(estimates + signs @ scores.T, widths)[0] - self._trend[column]
-        return errors / np.sqrt(HALVES)
-
-    def finish(self, errors: np.ndarray) -> Alignment:
-        errors = np.vstack([errors, self._trend * (not self._trusted)])
-        return Alignment(
-            errors,
-            self._weights,
-            self._totals,
-            self._shares,
-            self._distances,
-            self._widths,
-            self._risks,
-            self._by_library,
-        )
+    seen, matrix = fit.cells.seen, fit.regression.matrix
+    precision = np.ones(len(seen)) if library is None else 1 / fit.steady_variance
+    precision = np.minimum(precision, np.sort(precision)[-min(HEAVIEST, len(precision))])
+    weights = precision * fit.response**2
+    sums, totals = (precision * fit.response) @ (seen * fit.residuals), weights @ seen
+    if library is None:
+        return sums / np.maximum(totals, 1e-12), weights, totals
+    return residualise((sums + residualise(library, matrix)) / (totals + 1), matrix), weights, totals + 1
 
 
-def _capped(precision: np.ndarray) -> np.ndarray:
-    """A feature that set the offsets alone would fit them perfectly, and so gain ever more weight."""
-    return np.minimum(precision, np.sort(precision)[-min(HEAVIEST, len(precision))])
+def _trend(fit: AbundanceFit, scatter: np.ndarray, column: int, trusted: bool, fewest: float) -> Trend:
+    """The centre's error is by the delta method, so references that move together count as one."""
+    regression, unit = fit.regression, np.eye(fit.coefficients.shape[1])[column]
+    scatter_slopes, scatter_residuals = regression.fit(scatter)
+    slopes = fit.coefficients[:, column] / fit.response - scatter_slopes[:, column]
+    residuals = fit.residuals / fit.response[:, None] - scatter_residuals
+    scores = regression.errors(unit, fit.cells.seen * regression.pull(unit), residuals).scores
+    usable = regression.estimable(unit) & (trusted | (regression.df > 0.5))
+    variances = regression.inverse[:, column, column] * (1 if trusted else fit.steady_variance) / fit.response**2
+    errors, shares = np.sqrt(np.where(usable, variances, np.inf)), np.zeros(len(slopes))
+    if usable.sum() < fewest:
+        return Trend(0.0, 0 * scores[0], 0.0, 0.0, shares, 0 * slopes, np.full(len(slopes), np.inf))
+    if trusted:  # a mean's error is in every feature's residuals already
+        shares = errors**-2 / (errors**-2).sum()
+        return Trend(shares @ slopes, 0 * scores[0], 0.0, 1.0, shares, slopes - shares @ slopes, errors)
+    peak = find_peak(slopes[usable], errors[usable])
+    shares[usable] = peak.shares
+    return Trend(peak.centre, shares @ scores, peak.excess, peak.agreement, shares, slopes - peak.centre, errors)

@@ -15,10 +15,6 @@ from ..numerics import LeastSquares, residualise
 from ..study import Design, quoted
 
 Z95 = 1.96
-# Standard errors of the mode, per comparison. Simulated blooms of up to 40% of features seldom pass the first; real
-# studies whose measured load shows the mode to be far off mostly pass the second.
-CLEAR, UNCLEAR = 0.15, 0.22
-ABOUT_UNCHANGED = np.log(1.5) / Z95  # the standard deviation of a change in total that is within 1.5-fold
 
 
 @dataclass(frozen=True)
@@ -42,25 +38,11 @@ def column_shares(contrasts: np.ndarray) -> np.ndarray:
     return contrasts**2 / np.maximum((contrasts**2).sum(axis=1, keepdims=True), 1e-300)
 
 
-def weigh_majority(majority: LoadChange, implied: np.ndarray, design: Design) -> LoadChange:
-    """Follow the majority as far as it is clear, and otherwise take the total to be about unchanged.
-
-    The result has the mean and the variance of that mixture. `implied` is each sample's log load by the majority.
-    """
-    # One comparison: from one group to the other, or over two standard deviations.
-    steps = np.array([np.ptp(column) if len(np.unique(column)) == 2 else 2.0 for column in design.matrix.T])
-    trust = np.interp(np.linalg.norm(majority.errors, axis=0) * steps, (CLEAR, UNCLEAR), (1, 0))
-    by_chance = np.linalg.norm(_regress(implied, design)[1], axis=0)
-    variances = (1 - trust) * (np.maximum(ABOUT_UNCHANGED / steps, by_chance) ** 2 + trust * majority.slopes**2)
-    errors = np.vstack([majority.errors * np.sqrt(trust), np.diag(np.sqrt(variances))[design.matched]])
-    return LoadChange(trust * majority.slopes, errors, trust)
-
-
 def from_range(folds: Sequence[float], implied: np.ndarray, design: Design) -> LoadChange:
     """`folds` is a 95% interval for every comparison with the baseline. These samples' own totals add to its error."""
     low, high = np.log(list(folds))
     per_term = np.linalg.pinv(design.contrasts[[term.from_baseline for term in design.terms]]).T
-    errors = np.vstack([per_term * (high - low) / (2 * Z95), _regress(implied, design)[1]])
+    errors = np.vstack([per_term * (high - low) / (2 * Z95), regress_load(implied, design)[1]])
     return LoadChange(per_term.sum(axis=0) * (low + high) / 2, errors, np.zeros(len(design.matched)))
 
 
@@ -73,7 +55,7 @@ def from_some_loads(load: np.ndarray, implied: np.ndarray, design: Design) -> Lo
     known, scatter = np.isfinite(load), residualise(implied, design.matrix)
     measured, predicted = residualise(np.array([np.log(load), scatter])[:, known], design.matrix[known])
     follows = np.clip(measured @ predicted / max(predicted @ predicted, 1e-12), 0, 1)
-    slopes, errors = _regress(np.log(load) - follows * scatter, design)
+    slopes, errors = regress_load(np.log(load) - follows * scatter, design)
     if np.isnan(slopes).any():
         names = dict.fromkeys(column.name for j in np.flatnonzero(np.isnan(slopes)) for column in design.sources[j])
         raise ValueError(
@@ -81,10 +63,10 @@ def from_some_loads(load: np.ndarray, implied: np.ndarray, design: Design) -> Lo
             f"{quoted(names)}. It takes a few in every group compared, and more than the model has coefficients. "
             "Measure more, adjust for less, or give what is known as `load_fold_range`."
         )
-    return LoadChange(slopes, errors - (1 - follows) * _regress(scatter, design)[1], np.zeros(len(slopes)))
+    return LoadChange(slopes, errors - (1 - follows) * regress_load(scatter, design)[1], np.zeros(len(slopes)))
 
 
-def _regress(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
+def regress_load(values: np.ndarray, design: Design) -> tuple[np.ndarray, np.ndarray]:
     """Slopes along the matched columns, NaN where the finite `values` cannot tell, and their errors.
 
     The errors are widened to give Student's interval, since they are used as normal ones.

@@ -3,7 +3,7 @@
 from .clusters import MINOR_SHARE, Subjects
 from .linalg import residualise, row_dots, solve
 from .logistic import Logistic
-from .mode import find_mode
+from .mode import find_peak
 from .moderation import correlations, moderate, shrink_correlations, typical_correlations, variance_ratios
 from .parallel import blocks, joined, single_threaded, spread
 from .partial_ridge import PartialRidge
@@ -24,7 +24,7 @@ __all__ = [
     "check_memory",
     "correlations",
     "descend",
-    "find_mode",
+    "find_peak",
     "joined",
     "moderate",
     "residualise",

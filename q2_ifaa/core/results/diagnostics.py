@@ -10,7 +10,7 @@ from scipy import special
 
 from ..anchor import Anchor, depth_slopes, information_left
 from ..effects import Effects
-from ..numerics import find_mode
+from ..numerics import find_peak
 from ..settings import Settings
 from ..study import Design, Term
 from .warnings import on_depth, on_known_anchor, on_majority, on_samples
@@ -101,7 +101,7 @@ def _agreement(lfc: np.ndarray, margin: np.ndarray) -> float:
 
 def _blind_error(lfc: np.ndarray, se: np.ndarray) -> float:
     known = np.isfinite(lfc)
-    return -float(find_mode(lfc[known], se[known])[0]) if known.sum() >= 3 else np.nan
+    return -find_peak(lfc[known], se[known]).centre if known.sum() >= 3 else np.nan
 
 
 def _notes(anchor: Anchor) -> Iterator[str]:

@@ -139,8 +139,8 @@ def on_majority(anchor: Anchor, effects: Effects, trust: np.ndarray) -> Warnings
     split = terms[~doubted & [_lacks_majority(z) for z in (effects.lfc / effects.se).T]]
     if len(split):
         yield _warning("no_majority", quoted(list(split)))
-    if anchor.alignment is not None and anchor.alignment.by_library:
-        names = {column.name for j in anchor.alignment.by_library for column in design.sources[j]}
+    trends = anchor.alignment.trends if anchor.alignment else {}
+    if names := {column.name for j, trend in trends.items() if not trend.agreement for column in design.sources[j]}:
         yield _warning("few_shared_features", quoted(sorted(names)))
     usable = np.isfinite(
         effects.lfc if observed.study.settings.final_references else effects.lfc[anchor.references]

@@ -48,5 +48,6 @@ def final_anchor(anchor: Anchor, sets: Sets) -> Anchor:
     assert anchor.alignment is not None
     if n >= len(anchor.rows):
         return anchor
-    surest = np.lexsort((-anchor.alignment.weights, anchor.alignment.risks))[:n]
+    risks = sum((trend.slopes**2 + trend.errors**2 for trend in anchor.alignment.trends.values()), 0 * anchor.rows)
+    surest = np.lexsort((-anchor.alignment.weights, risks))[:n]
     return anchor_on(anchor, np.sort(anchor.rows[surest]), trusted=True)

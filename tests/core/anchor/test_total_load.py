@@ -1,5 +1,7 @@
 """What no change is measured against, and how sure the run is of it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,7 +27,7 @@ def measured(study):
 @pytest.fixture(scope="module")
 def scattered():
     """Every feature changes, each by its own amount, so that none stands for no change."""
-    return simulate(40, 60, changed=1, fold=(1.01, 30), noise=1.2, seed=3)
+    return simulate(40, 60, changed=1, fold=(1.01, 30), noise=1.2, seed=1)
 
 
 @pytest.fixture(scope="module")
@@ -37,18 +39,34 @@ def fallen():
 def test_a_clear_majority_is_followed():
     study = simulate(100, 200, changed=0.3, rising=1, seed=1)
     _, term, codes = run(study)
-    assert (term["majority_weight"], codes) == (1, [])
+    assert term["majority_weight"] > 0.99 and codes == []
     assert term["load_lfc"] == pytest.approx(measured(study), abs=0.15) and term["load_lfc"] > 0.4
 
 
-def test_without_a_majority_the_total_is_about_unchanged_and_every_error_says_so(scattered):
+def test_without_a_majority_the_changes_are_those_of_an_unchanged_total(scattered):
     rows, term, codes = run(scattered)
-    assert (term["majority_weight"], term["load_lfc"], codes[0]) == (0, 0, "anchor_in_doubt")
-    assert term["load_lfc_se"] >= np.log(1.5) / 1.96
+    assert term["majority_weight"] < 0.01 and abs(term["load_lfc"]) < 0.02 and codes[0] == "anchor_in_doubt"
     scattered.metadata["one"] = 1.0
-    certain = run(scattered, load="one")[0]
-    np.testing.assert_allclose(rows["lfc_observed"].median(), certain["lfc_observed"].median(), atol=0.1)
-    assert (rows["se"] / certain["se"]).median() > 1.03
+    relative = run(scattered, load="one")[0]
+    assert abs((rows["lfc_observed"] - relative["lfc_observed"]).median()) < 0.1
+    assert (rows["se"] / relative["se"]).median() == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_few_precise_features_that_agree_by_chance_are_no_majority(seed):
+    assert run(simulate(200, 60, changed=1, fold=(1.01, 30), seed=seed))[1]["majority_weight"] < 0.1
+
+
+def spread_out(spread):
+    """Every feature's change is drawn from one normal distribution."""
+    study, rng = simulate(40, 300, changed=0, noise=2.5, depth=1e6, seed=1), np.random.default_rng(0)
+    moved = np.exp(np.outer(study.metadata["group"] == "treated", rng.normal(0, spread, 300)))
+    return replace(study, table=(study.table * moved).round())
+
+
+def test_the_weight_of_the_majority_falls_smoothly_as_it_spreads():
+    weights = [run(spread_out(spread))[1]["majority_weight"] for spread in np.linspace(0, 1.2, 25)]
+    assert weights[0] > 0.99 and weights[-1] < 0.05 and np.abs(np.diff(weights)).max() < 0.25
 
 
 def test_trust_majority_gives_the_mode_alone(scattered):

@@ -1,13 +1,42 @@
 import numpy as np
 import pytest
 
-from q2_ifaa.core.numerics import find_mode
+from q2_ifaa.core.numerics import find_peak
 
 
-def test_the_mode_stays_put_when_a_third_of_features_rise():
+def bloom(share, spread=0.0, n=600):
     rng = np.random.default_rng(0)
-    errors = rng.uniform(0.1, 0.4, 600)
-    estimates = 0.7 + rng.normal(0, errors) + (np.arange(600) < 200) * rng.uniform(0.7, 2, 600)
-    centres, shares = find_mode(np.stack([estimates, -estimates]), errors)
-    assert centres == pytest.approx([0.7, -0.7], abs=0.04)
-    assert shares.sum(axis=1) == pytest.approx(1)
+    errors = rng.uniform(0.1, 0.4, n)
+    rises = (np.arange(n) < share * n) * rng.uniform(0.7, 2, n)
+    return 0.7 + rng.normal(0, np.hypot(errors, spread)) + rises, errors
+
+
+def test_the_peak_stays_put_when_two_fifths_of_the_features_rise():
+    estimates, errors = bloom(0.4)
+    peak = find_peak(estimates, errors)
+    assert peak.centre == pytest.approx(0.7, abs=0.04) == pytest.approx(-find_peak(-estimates, errors).centre, abs=0.04)
+    assert peak.agreement == pytest.approx(0.6, abs=0.06) and peak.excess < 0.05
+
+
+def test_true_values_that_scatter_widen_the_peak():
+    assert 0.3 < find_peak(*bloom(0, spread=0.7, n=5000)).excess < 0.7
+
+
+def test_the_shares_are_the_derivatives_of_the_centre():
+    estimates, errors = bloom(0.3, n=60)
+    peak = find_peak(estimates, errors)
+    up, down = ([find_peak(estimates + step * unit, errors).centre for unit in np.eye(60)] for step in (0.02, -0.02))
+    np.testing.assert_allclose(peak.shares, np.subtract(up, down) / 0.04, atol=0.015)
+    assert peak.shares.sum() == pytest.approx(1, abs=0.02)
+
+
+def test_the_centre_passes_to_a_rival_peak_without_a_jump():
+    first = np.random.default_rng(0).normal(0, 0.2, 100)
+    both = np.concatenate([first, first + 2])
+    centres = [find_peak(both, np.repeat([0.2, error], 100)).centre for error in np.linspace(0.3, 0.12, 60)]
+    assert centres[0] < 0.1 and centres[-1] > 1.9 and np.abs(np.diff(centres)).max() < 0.25
+
+
+def test_one_precise_estimate_is_no_peak():
+    estimates, errors = bloom(0, n=50)
+    assert find_peak(np.append(estimates, 3), np.append(errors, 1e-4)).centre == pytest.approx(0.7, abs=0.1)
