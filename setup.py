@@ -10,7 +10,7 @@ setup(
     name="q2-ifaa",
     version=ABOUT["__version__"],
     url=ABOUT["REPOSITORY"],
-    description="QIIME 2 plugin for differential absolute abundance with IFAA",
+    description="QIIME 2 plugin for differential abundance with IFAA",
     long_description=(HERE / "README.md").read_text(encoding="utf-8"),
     long_description_content_type="text/markdown",
     author="The q2-ifaa developers",

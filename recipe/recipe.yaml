@@ -42,6 +42,6 @@ tests:
         - check.py
 
 about:
-  summary: QIIME 2 plugin for differential absolute abundance with IFAA
+  summary: QIIME 2 plugin for differential abundance with IFAA
   license: BSD-3-Clause
   license_file: LICENSE

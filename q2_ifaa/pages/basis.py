@@ -8,7 +8,6 @@ from .terms import Run
 
 _ALL_BUT = 0.005  # a weight this near to 0 or 1 rounds to that
 _MAJORITY, _TOTAL = "the majority of features", "the total of all features"
-_UNMEASURED = "Total load was not measured"
 
 
 @dataclass(frozen=True)
@@ -39,8 +38,8 @@ def basis(run: Run) -> Basis:
     if kind == "load_fold_range":
         folds = "a fold change in total load of {:g} to {:g}".format(*settings["load_fold_range"])
         statement = (
-            f"{_UNMEASURED}: changes rest on the range that you gave, {folds}. They are changes in absolute abundance "
-            "only if that is right."
+            f"Total load was not measured: changes rest on the range that you gave, {folds}. They are changes in "
+            "absolute abundance only if that is right."
         )
         return Basis("the assumed total load", statement, f"Assumes {folds}; that was not measured.", assumed=True)
     if not by_mode(run):
@@ -50,10 +49,10 @@ def basis(run: Run) -> Basis:
         blend = f"a blend of {_MAJORITY} and their total"
         name = _MAJORITY if min(weights) == 1 else _TOTAL if max(weights) == 0 else blend
     statement = (
-        f"{_UNMEASURED}, so changes are relative to {name}. They are changes in absolute abundance only if that "
-        "stayed the same, which this table cannot show."
+        f"Total load, the amount of all microbes, was not measured, so changes are relative to {name}. They are "
+        "changes in absolute abundance only if that stayed the same, which sequencing alone cannot show."
     )
-    return Basis(name, statement, f"Relative to {name}; {_UNMEASURED.lower()}.", assumed=True)
+    return Basis(name, statement, f"Relative to {name}; total load was not measured.", assumed=True)
 
 
 def screen_basis(run: Run) -> Basis:

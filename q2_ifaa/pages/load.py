@@ -62,6 +62,10 @@ class TotalLoad:
             return "for any plausible change in total load"
         # The sign of the change in load that would undo the finding, and how much of it that takes.
         against, room = (-1, -lowest * self.units) if math.isfinite(lowest) else (1, highest * self.units)
+        if not basis(self.run).assumed:  # what is in question is then the measurement, not whether the total moved
+            spare = room - against * self.checks["load_lfc"] * self.units
+            size = f"over {_fold(spare)}-fold{self._along}" if spare >= _NONE else "at all"
+            return f"unless the change in total load was mismeasured {size}"
         if room < THREEFOLD:
             room = min(room, math.log(2.9))  # or one that is not counted as holding threefold could read as if it did
         if room >= _NONE:
@@ -112,7 +116,10 @@ class TotalLoad:
             return f"Going by the samples in which it was measured, {found}."
         if kind == "reference_features":
             return f"If {basis(self.run).name} did not change, {found}."
-        return f"These results assume that {found}. {self._grounds()} It is not a measurement, and can be far off."
+        return (
+            f"These results assume that {found}. {self._grounds()} This is not a measurement: it can be far off, and "
+            "every fold change with it."
+        )
 
     def _grounds(self) -> str:
         """Where an assumed change comes from."""

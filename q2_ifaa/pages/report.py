@@ -83,7 +83,6 @@ def write_report(
             "testedPresence": run["settings"]["test_presence"],
             "hasOdds": "log_odds_ratio" in coefficients.table and run["settings"]["test_presence"],
             "byMode": by_mode(run),
-            "anchor": against.name,
             "basis": against.caption,
             "profile": run.get("profile", False),  # version 1 read no table as one
             "selection": run["diagnostics"]["selection"] if selection else None,

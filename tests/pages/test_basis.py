@@ -33,7 +33,7 @@ def drawn(page, figure):
 @pytest.mark.parametrize(
     ("settings", "lead", "caption", "screen"),
     [
-        ({}, "Total load was not measured, so changes are relative to", "total load was not measured", "drawn"),
+        ({}, "was not measured, so changes are relative to", "total load was not measured", "drawn"),
         ({"final_references": 5}, "relative to references chosen from the data", "references chosen from", "drawn"),
         ({"load_fold_range": [2, 4]}, "the range that you gave", "total load of 2 to 4; that was not", "drawn"),
         ({"reference_features": [SPIKE_IN]}, "if that is a spike-in", "Relative to the given reference", "given"),

@@ -75,7 +75,7 @@ def test_the_report_on_ranks_counts_each_test_once(read, tmp_path, load):
     result = ranks(STUDY.table, STUDY.metadata, STUDY.taxonomy, test=["group"], load=load)
     write_tree_report(tmp_path, result)
     page, findings = read(tmp_path), result.table.query("significant and same_as == ''")
-    assert re.search(r"(unless|only if) total load", page.text("#table tbody"))
+    assert re.search(r"unless .*total load", page.text("#table tbody"))
     if load:
         assert "threefold" not in page.text("body")
         return

@@ -30,7 +30,7 @@ def total_load(run):
 
 def test_a_doubtful_anchor_is_said_at_the_top_with_its_cure(shared):
     assert shared.texts("header #warnings li:first-child code") == ["load", "load_fold_range"]
-    assert "It is not a measurement" in shared.text("#total-load")
+    assert "This is not a measurement" in shared.text("#total-load")
     assert "assumes that most features did not change" not in shared.text("body")
     assert "the total of all features" in shared.text("#paragraph")
     assert "unless total load" in shared.text(".strongest")
@@ -51,7 +51,7 @@ def test_a_margin_reads_as_its_number(shared, doubtful, way, verb, end):
 
 def test_the_control_shows_which_findings_remain(read, folder, doubtful):
     page, findings = read(folder), doubtful.findings.set_index("feature_id")
-    unmoved = f", as in this run, {len(findings)} of {len(findings)} findings stand"
+    unmoved = f", as this run takes it, {len(findings)} of {len(findings)} findings stand"
     assert unmoved in page.text("#load-answer")
     slider = page.get_by_role("slider", name="Change in total load")
     slider.press("End")
@@ -80,7 +80,7 @@ def test_the_control_shows_which_findings_remain(read, folder, doubtful):
 @pytest.mark.parametrize(
     ("settings", "grounds", "method"),
     [
-        ({}, "It is not a measurement", "Total load was not measured"),
+        ({}, "This is not a measurement", "Total load was not measured"),
         ({"trust_majority": True}, "follows if most features did not change", "relative to the majority"),
         ({"load": "some"}, "Going by the samples in which it was measured", "in which it was measured (some)"),
         ({"load_fold_range": [2, 4]}, "the range that you gave, 2 to 4", "between 2 and 4"),
@@ -96,6 +96,14 @@ def test_each_anchor_states_the_change_and_only_a_measured_one_has_an_interval(s
     expected = np.exp(checks["load_lfc"] + 1.96 * checks["load_lfc_se"] * errors)
     assert [float(number) for number in said.groups() if number] == pytest.approx(expected, rel=0.05)
     assert method in paragraph(run)
+
+
+def test_with_a_measured_load_a_margin_is_the_error_that_it_may_have(read, analyse):
+    study = simulate(n_features=40, changed=0.8, rising=0, fold=(4, 4))
+    known = analyse(study.table, study.metadata, test=["group"], load="load", n_permutations=19)
+    said = re.search(r"total load was mismeasured over ([\d.]+)-fold", read(known.report()).text("#feature dl"))
+    spare = known.findings["load_lfc_max"].iloc[0] - known.run["diagnostics"]["terms"][0]["load_lfc"]
+    assert float(said[1]) == pytest.approx(math.exp(spare), rel=0.05)
 
 
 @pytest.mark.parametrize(

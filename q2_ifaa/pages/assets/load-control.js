@@ -51,7 +51,7 @@ class LoadControl {
     const more = fallen.length > MOST_NAMED ? ` and ${whole(fallen.length - MOST_NAMED)} more` : "";
     this.slider.setAttribute("aria-valuetext", change);
     $("load-answer").textContent =
-      `If ${change}${supposition ? "" : ", as in this run"}, ${whole(standing.length)} of ` +
+      `If ${change}${supposition ? "" : ", as this run takes it"}, ${whole(standing.length)} of ` +
       `${counted(findings.length, "finding")} ${standing.length === 1 ? "stands" : "stand"}` +
       `${standing.length ? `: ${tallyText(term, standing)}` : ""}.`;
     $("load-fallen").textContent = fallen.length ? `Would fall: ${names.join(", ")}${more}.` : "";

@@ -122,7 +122,7 @@ function describeTerm(term, findings, tested) {
     "spread-answer",
     term.agreement && `${term.agreement} of the fold changes have a 95% interval that holds 1.`,
     term.load?.majority ||
-      (term.blindError && `Without ${DATA.anchor}, every fold change would have been off ${term.blindError}-fold.`),
+      (term.blindError && `Had the peak been taken for “no change”, fold changes would be off ${term.blindError}-fold.`),
   );
   $("forest-card").hidden = !tested.length;
   $("volcano-card").hidden = unplotted === tested.length;
