@@ -4,12 +4,14 @@ import io
 import math
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from q2_ifaa.core import ranks
-from q2_ifaa.pages import write_tree_report
+from q2_ifaa.core.datatypes import Coefficients
+from q2_ifaa.pages import write_report, write_tree_report
 from q2_ifaa.simulate import simulate
 
 STUDY = simulate(n_samples=60, n_features=50, changed=0.3, fold=(2, 20), seed=4)
@@ -68,6 +70,24 @@ def test_it_is_said_when_none_holds(read, trial):
     assert "fell over 2.9-fold" in page.text(".strongest")
     page.select_option("#filter", "firm")
     assert page.text("#table tbody") == "Nothing matches."
+
+
+@pytest.mark.parametrize(("version", "said"), [(1, "Results of this older format"), (2, "1 of 2 findings holds")])
+def test_saved_results_are_counted_if_they_hold_margins(read, tmp_path, version, said):
+    import qiime2
+
+    saved = qiime2.Artifact.load(Path(__file__).parents[1] / f"types/saved/v{version}/coefficients.qza").view(
+        Coefficients
+    )
+    rows = saved.table.copy()  # it has no findings of its own
+    found = rows.query("term == 'group::treated'").nlargest(2, "lfc").index
+    rows.loc[found, ["significant", "direction", "evidence"]] = True, "up", "abundance"
+    if version > 1:
+        rows.loc[found, ["load_lfc_min", "load_lfc_max"]] = [[-1.2, math.inf], [-1, math.inf]]
+    write_report(tmp_path, None, replace(saved, table=rows))
+    page = read(tmp_path)
+    assert page.text("#firm").startswith(said)
+    assert page.locator("#filter [value=firm]").count() == (version > 1)
 
 
 @pytest.mark.parametrize("load", [None, "load"])
