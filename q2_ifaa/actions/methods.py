@@ -49,6 +49,7 @@ def estimate(
     all_pairs: bool = Settings.all_pairs,
     load_fold_range: list[float] = None,
     trust_majority: bool = Settings.trust_majority,
+    table_kind: str = Settings.table_kind,
 ) -> (Selection, Coefficients):  # type: ignore[syntax]
     selection, coefficients = core.estimate(**_for_core(**locals()))
     _repeat_warnings(coefficients)
@@ -80,6 +81,7 @@ def ratios(
     cluster: str = None,
     ordered_levels: list[str] = None,
     all_pairs: bool = Settings.all_pairs,
+    table_kind: str = Settings.table_kind,
 ) -> Coefficients:
     coefficients = core.ratios(**_for_core(**locals()))
     _repeat_warnings(coefficients)
@@ -121,6 +123,7 @@ def ranks(
     load_fold_range: list[float] = None,
     trust_majority: bool = Settings.trust_majority,
     level_delimiter: str = ";",
+    table_kind: str = Settings.table_kind,
 ) -> Coefficients:
     coefficients = core.ranks(**_for_core(**{**locals(), "taxonomy": None if taxonomy is None else lineages(taxonomy)}))
     _repeat_warnings(coefficients)

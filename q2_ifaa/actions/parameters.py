@@ -119,8 +119,8 @@ PARAMETERS = {
     ),
     "depth": (
         Str,
-        "The metadata column of each sample's number of sequenced reads, for a profile that holds no counts, such as "
-        "MetaPhlAn's. Without it, depth is told from each sample's lowest values.",
+        "The metadata column of each sample's number of sequenced reads. With it, proportions give back their counts, "
+        "and a profile such as MetaPhlAn's is matched better. A table of counts does not need it.",
     ),
     "cluster": (
         Str,
@@ -143,6 +143,12 @@ PARAMETERS = {
         Bool,
         "Take the largest group of features that move alike as unchanged even where the data leave that group in "
         "doubt. Otherwise, the more doubt there is, the more the total load is taken as unchanged instead.",
+    ),
+    "table_kind": (
+        Str % Choices("auto", "counts", "proportions", "profile"),
+        "What the table's values are: counts of reads; proportions, which are counts divided by each sample's total; "
+        "or a profile of estimated abundances, as from MetaPhlAn or Bracken. With auto, whole numbers are counts, and "
+        "other values are a profile unless counts can be proved to lie behind them.",
     ),
     "min_count": (
         NON_NEGATIVE,

@@ -38,6 +38,7 @@ def analyze(  # type: ignore[no-untyped-def]
     all_pairs=Settings.all_pairs,
     load_fold_range=None,
     trust_majority=Settings.trust_majority,
+    table_kind=Settings.table_kind,
 ):
     arguments = {name: value for name, value in locals().items() if name not in ("ctx", "taxonomy")}
     selection, coefficients = ctx.get_action("ifaa", "estimate")(**arguments)

@@ -1,5 +1,7 @@
 """Other plugins' artifacts, as the core and the pages take them."""
 
+from pathlib import Path
+
 import pandas as pd
 from q2_types.feature_data import TSVTaxonomyFormat
 from q2_types.feature_table import BIOMV210Format
@@ -13,7 +15,13 @@ def sparse_table(table: BIOMV210Format) -> Table:
     with table.open() as hdf5:
         features, samples = ([name.decode() for name in hdf5[f"{axis}/ids"][:]] for axis in ("observation", "sample"))
         parts = tuple(hdf5[f"observation/matrix/{part}"][:] for part in ("data", "indices", "indptr"))
-    return Table(sparse.csr_matrix(parts, shape=(len(features), len(samples))), features, samples)
+    return Table(sparse.csr_matrix(parts, shape=(len(features), len(samples))), features, samples, _is_relative(table))
+
+
+def _is_relative(table: BIOMV210Format) -> bool:
+    """A method is told no semantic types, but the file lies in its archive, whose metadata.yaml names the type."""
+    about = Path(str(table)).parent.parent / "metadata.yaml"
+    return about.is_file() and "FeatureTable[RelativeFrequency" in about.read_text(encoding="utf-8")
 
 
 def lineages(taxonomy: TSVTaxonomyFormat) -> pd.Series:

@@ -24,6 +24,7 @@ class Table:
     values: sparse.csr_matrix  # features x samples
     feature_ids: list[str]
     sample_ids: list[str]
+    relative: bool = False  # its artifact's type is RelativeFrequency, so whole numbers need not be counts
 
 
 @dataclass(frozen=True)

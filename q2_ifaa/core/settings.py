@@ -52,6 +52,7 @@ class Settings:
     all_pairs: bool = False
     load_fold_range: Sequence[float] = ()
     trust_majority: bool = False
+    table_kind: str = "auto"
 
     def __post_init__(self) -> None:
         for name, default in {**dict.fromkeys((*LISTS, "load_fold_range"), ()), "n_jobs": Settings.n_jobs}.items():

@@ -39,6 +39,21 @@ def test_relative_frequencies_give_the_effects_that_their_counts_do(ifaa, as_inp
     np.testing.assert_allclose(found["lfc"], pilot_results.coefficients.view(pd.DataFrame)["lfc"], atol=0.05)
 
 
+@pytest.mark.parametrize(
+    ("semantic_type", "kind", "read_as"),
+    [
+        ("Frequency", "auto", "counts"),
+        ("RelativeFrequency", "auto", "continuous"),
+        ("Frequency", "profile", "continuous"),
+    ],
+)
+def test_type_and_table_kind_say_what_whole_numbers_are(semantic_type, kind, read_as, ifaa, as_inputs, pilot):
+    blurred = pilot.table * np.random.RandomState(0).uniform(1, 3, pilot.table.shape)
+    inputs = as_inputs((1e6 * blurred.div(blurred.sum(axis=1), axis=0)).round(), pilot.metadata, semantic_type)
+    result = ifaa.estimate(**inputs, test=["group"], table_kind=kind)
+    assert result.coefficients.view(Coefficients).run["table_kind"] == read_as
+
+
 @pytest.mark.parametrize("empty", [np.zeros((0, 0)), np.zeros((3, 60))], ids=["no ids", "no counts"])
 def test_an_empty_table_is_refused(empty, ifaa, as_inputs, pilot):
     table = biom.Table(empty, pilot.table.columns[: len(empty)], pilot.table.index[: empty.shape[1]])

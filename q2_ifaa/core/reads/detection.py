@@ -3,63 +3,56 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from ..numerics import residualise
+from ..study import SURE
+from .units import ALL_BUT
 
-HIGHEST_LIMIT = 500
-LOW = 20  # denoisers and most filters cut below this count
-ENOUGH = 30  # cells of one count; with fewer, a gap below it may be chance
-SCARCE = 0.25  # of the commonest low count. Strays under a denoiser's limit are rarer, and real counts are not
-TAIL = 10  # from this count to four times it, denoisers miss none and frequencies follow a power law
-PILE = 16  # cells at the limit: a deep table with a few low counts would otherwise pass for a denoised one
-CROWD = 7  # this many values within twofold of a sample's smallest show that smaller ones were removed
-UNEVEN = np.log(1.4)  # limits closer than this differ by less than one count in three
+HIGHEST_LIMIT = 500  # thinning sums over every count up to the limit, so a higher one costs too much memory
+SCARCE = 0.25  # of the cells at a limit, that may lie under it; without it, a few stray singletons hide a denoiser
+TAIL = 10  # from this count up a denoiser misses nothing; a lower one takes missed counts for the table's own shape
+# Each octave of low counts holds about as many cells as the next, so this many in one, and none below, prove a cut.
+CROWD = SURE / np.log(2)
 
 
 def sharp_limit(limit: int) -> tuple[float, ...]:
+    """The detection of a table that reports every count from `limit` up, and no other."""
     return (0.0,) * limit + (1.0,)
 
 
 def find_detection(counts: np.ndarray) -> tuple[float, ...]:
-    """The chance that 0, 1, 2... reads are reported."""
-    often = np.bincount(np.minimum(counts, 4 * TAIL).astype(np.intp), minlength=4 * TAIL + 1)
-    limit = _limit(counts, often[: LOW + 1])
-    low, high = often[TAIL : 2 * TAIL].sum(), often[2 * TAIL : 4 * TAIL].sum()
-    piled_up = often[limit : limit + 2].sum() >= max(PILE, low / TAIL)
-    if not 1 < limit < TAIL - 2 or not piled_up or low + high < TAIL**2:
+    """The chance that 0, 1, 2... reads are reported; the last holds onwards.
+
+    With n(c) cells of count c, the limit is the highest c under which lie at most `SCARCE` n(c) cells, if a `CROWD`
+    lies within twofold of it. Above it, a count is reported with chance n(c) / (a c^b), made to rise with c, where the
+    power law a c^b, with b <= -1, runs through the two octaves from `TAIL`. Where that chance is over a half at the
+    limit itself, the cut is taken to be sharp.
+    """
+    often = np.bincount(np.minimum(counts, 2 * HIGHEST_LIMIT).astype(np.intp), minlength=2 * HIGHEST_LIMIT + 1)
+    under, tried = np.cumsum(often) - often, np.arange(2, HIGHEST_LIMIT)
+    cuts = (often[tried] > 0) & (under[tried] <= SCARCE * often[tried]) & (under[2 * tried] - under[tried] > CROWD)
+    limit = int(tried[cuts].max(initial=1))
+    low, high = np.diff(under[[TAIL, 2 * TAIL, 4 * TAIL]])
+    if not 1 < limit < TAIL or min(low, high) < CROWD:
         return sharp_limit(limit)
-    # How many counts a denoiser missed just above its limit shows against the power law of the tail.
-    power = np.arange(1.0, 4 * TAIL) ** min(np.log2((high + 1) / (low + 1)) - 1, -1)
+    power = np.arange(1.0, 4 * TAIL) ** min(np.log2(high / low) - 1, -1)
     expected = power * (low + high) / power[TAIL - 1 :].sum()
     chance = np.minimum(np.maximum.accumulate(often[limit : TAIL + 2] / expected[limit - 1 : TAIL + 1]), 1)
     return sharp_limit(limit) if chance[0] > 0.5 else (0.0,) * limit + (*chance.tolist(), 1.0)
 
 
-def _limit(counts: np.ndarray, often: np.ndarray) -> int:
-    """The lowest count that is not scarce. Low counts are the commonest, unless they were removed."""
-    limit = int(np.argmax(often >= SCARCE * often.max())) if often.max() >= ENOUGH else 1
-    if often[:limit].sum() > often[limit] / 3:  # no cut-off, only a deep table's slow rise
-        limit = 1
-    # A table of large counts has a smallest one too; a filter leaves many just above it.
-    smallest = int(counts.min())
-    filtered = limit < smallest <= HIGHEST_LIMIT and (smallest <= TAIL or (counts < 1.2 * smallest).sum() >= TAIL)
-    return smallest if filtered else limit
+def uneven_limit(counts: sparse.csr_matrix, smallest: np.ndarray, matrix: np.ndarray) -> int:
+    """The count that all samples report, if they were cut off at different counts along `matrix`; otherwise 1.
 
-
-def uneven_limit(counts: sparse.csr_matrix, smallest: np.ndarray, matrix: np.ndarray) -> int | None:
-    """Where samples were cut off at different counts along the columns of `matrix`: the count that all report."""
-    if not np.ptp(smallest):
-        return None
-    crowded = np.bincount(counts.indices, counts.data < 2 * smallest[counts.indices], len(smallest)) >= CROWD
-    n, p = matrix.shape
-    floors = np.log(np.where(crowded, smallest, smallest.min()))
-    if n < p + 3 or np.ptp(floors) == 0:
-        return None
-    scatter = residualise(floors, matrix)
-    trend = floors - scatter - floors.mean()
-    # An F test, far out in its tail: a false alarm would cost every sample its low counts.
-    clear = trend @ trend > (p + 4 * np.sqrt(p) + 10) * (scatter @ scatter) / (n - p)
-    if not clear or np.ptp(trend) < UNEVEN:
-        return None
-    return int(min(np.quantile(smallest[crowded], 0.95, method="higher"), HIGHEST_LIMIT))
+    A sample was cut off at its `smallest` count if half a `CROWD` lies within twofold of that. The cuts differ if
+    the F test of their logs on the model's columns passes `SURE`.
+    """
+    crowded = np.bincount(counts.indices, counts.data < 2 * smallest[counts.indices], len(smallest)) > CROWD / 2
+    floors, (n, p) = np.log(np.where(crowded, smallest, smallest.min())), matrix.shape
+    if not 1 < p < n or np.ptp(floors) == 0:
+        return 1
+    unexplained = min(np.mean(residualise(floors, matrix) ** 2) / floors.var(), 1)
+    if special.betainc((n - p) / 2, (p - 1) / 2, unexplained) > np.exp(-SURE):
+        return 1
+    return int(min(np.quantile(smallest[crowded], 1 - ALL_BUT, method="higher"), HIGHEST_LIMIT))

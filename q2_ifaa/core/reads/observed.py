@@ -43,7 +43,10 @@ def observe(study: Study, prevalence_cutoff: float) -> Observed:
     """Recover the reads and drop rare features. Refuses, before any heavy work, what would not fit the machine."""
     settings, design = study.settings, study.design
     if settings.match_depth or settings.test_presence:
-        reads = recover_reads(study.table.values, design.matrix, study.depth)
+        fewest = settings.prevalence_cutoff * len(design.matrix) - 1e-9  # the same whichever features are asked for
+        reads = recover_reads(
+            study.table.values, design.matrix, study.depth, settings.table_kind, study.table.relative, fewest
+        )
     else:
         reads = as_given(study.table.values)
     n_present, n = np.diff(reads.values.indptr), reads.values.shape[1]

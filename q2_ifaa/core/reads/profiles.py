@@ -11,14 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-EDGE = 5  # the lowest values of a sample or feature, whose spacing says how near its limit they lie
-ROUNDS = 3
-LEAST_SCATTER = 0.1  # of true depths, or floors, about what is expected of them
-HIGHEST_FLOOR = 2.5  # standard deviations over the typical one: an abundant feature never comes near its own
-FULL = 0.9  # of the most that values ever crowd: from there up none are missing
-CROWDED = np.log(1.3) ** 2 / 8  # the variance of an edge whose values lie within 1.3-fold
-OWN_FLOORS = 0.25  # of the features that are cut off; a plain filter leaves next to none far above it
-BIN = 0.25  # in log abundance
+from ..study import PRECISION
+
+EDGE = 5  # lowest values, whose spacing says how near a limit they lie; without it, sparse samples pass for shallow
+# A trimmed mean over markers falls far too low just before it reaches 0, which blurs the edge. For each value under
+# the limit, this many of the lowest are not thinned far; with fewer, a gap in depth gives false findings.
+BLURRED = 5
 
 
 @dataclass(frozen=True)
@@ -30,54 +28,80 @@ class Limits:
     scarce: float  # how far above that, in logs, values are still too often missed or too low to be thinned
 
 
-def find_limits(table: sparse.csr_matrix, matrix: np.ndarray, sequenced: np.ndarray | None) -> Limits:
-    """Take turns at the samples' and the features' lowest values.
+def find_limits(
+    table: sparse.csr_matrix, matrix: np.ndarray, sequenced: np.ndarray | None, common: np.ndarray
+) -> Limits:
+    """Each sample's depth, and each feature's floor.
 
-    A sample with few low values says little of its depth. That is then drawn towards its `sequenced` reads, of
-    which some share hit markers, or without those towards its peers along the columns of `matrix`.
+    With y the log shares of a sample, depth_i = -edge_k(y_ki), and then floor_k = edge_i(y_ki + depth_i). An edge
+    that few values mark is drawn towards what is expected: a depth towards the log of the `sequenced` reads, or
+    without those towards its peers along the columns of `matrix`; a floor towards the others.
+
+    The floors are then moved together to where the heights y_ki + depth_i - floor_k would start if their edge were
+    sharp: to a - F(a) / f, where the shortest interval that holds half of them starts at a and has density f, and F is
+    their distribution function. The lowest share `BLURRED` F(that point) of the heights, or half at most, are scarce.
+
+    Only the `common` features (bool) are learnt from, so that removing rare ones, or scaling a sample, changes nothing.
     """
     features, samples = np.repeat(np.arange(table.shape[0]), np.diff(table.indptr)), table.indices
-    logs, floors = np.log(table.data), np.zeros(table.shape[0])
-    expected, peers = (np.zeros(len(matrix)), matrix) if sequenced is None else (np.log(sequenced), matrix[:, :1])
-    for _ in range(ROUNDS):
-        edges, noise = _edges(logs - floors[features], samples, len(matrix))
-        depths = expected + _shrunk(-edges - expected, noise, peers)
-        edges, noise = _edges(logs + depths[samples], features, len(floors))
-        typical = np.nanmedian(edges)
-        highest = typical + HIGHEST_FLOOR * (typical - np.nanquantile(edges, 0.16))
-        likely = np.where(noise < CROWDED, edges, np.minimum(edges, highest))
-        floors = np.fmin(_shrunk(likely, noise, np.ones((len(edges), 1))), edges)
-    # A trimmed mean over markers falls far too low just before it reaches 0, so the lowest values are a thin tail.
-    often, heights = np.histogram(logs + depths[samples] - floors[features], np.arange(-4 - BIN / 2, 6, BIN))
-    half, full = (heights[np.argmax(often >= share * often.max())] for share in (0.5, FULL))
-    return Limits(floors + half, depths, float(full - half))
+    common = common if common[features].any() else ~common
+    used, n = common[features], len(matrix)
+    sums = np.bincount(samples[used], table.data[used], n)
+    scale = np.log(np.where(sums > 0, sums, np.bincount(samples, table.data, n)))
+    logs = np.log(table.data) - scale[samples]
+
+    expected, peers = (np.zeros(n), matrix) if sequenced is None else (np.log(sequenced), matrix[:, :1])
+    edges, noise = _edges(logs[used], samples[used], n)
+    depths = expected + _shrunk(-edges - expected, noise, peers, np.isfinite(edges))
+    edges, noise = _edges(logs + depths[samples], features, len(common))
+    floors = np.fmin(_shrunk(edges, noise, np.ones((len(edges), 1)), common & np.isfinite(edges)), edges)
+
+    heights = np.sort((logs + depths[samples] - floors[features])[used])
+    half = len(heights) // 2
+    widths = heights[half:] - heights[: len(heights) - half]
+    start = widths.argmin()
+    limit = heights[start] - start * widths[start] / max(half, 1)
+    sure = np.quantile(heights, min(BLURRED * np.mean(heights < limit), 0.5))
+    return Limits(floors + limit, depths - scale, max(float(sure - limit), 0))
 
 
 def has_own_floors(counts: sparse.csr_matrix, limit: int) -> bool:
-    """Whether features are cut off well above the table's `limit`, each at its own count.
+    """Whether many features seem cut off well above the table's `limit`, each at its own count. This only warns.
 
     Bracken does that: it drops a species of under ten reads, and then scales the others up, each by its own factor.
     """
+    if limit < EDGE:  # a denoiser's, whose few distinct low counts crowd by chance
+        return False
     sizes = np.diff(counts.indptr)
     edges, noise = _edges(np.log(counts.data), np.repeat(np.arange(len(sizes)), sizes), len(sizes))
-    cut_off = (noise < CROWDED) & (sizes < counts.shape[1])
-    return bool((cut_off & (edges > np.log(1.5 * limit))).sum() > max(EDGE, OWN_FLOORS * cut_off.sum()))
+    cut_off = (noise < 0.1**2) & (sizes < counts.shape[1])  # a plain filter leaves next to none far above it
+    return bool((cut_off & (edges > np.log(1.5 * limit))).sum() > max(EDGE, cut_off.sum() / 4))
 
 
 def _edges(values: np.ndarray, groups: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each group's second lowest value, which one stray cannot move, and about its variance. NaN without values."""
+    """Each group's second lowest value, which one stray cannot move, and its variance. NaN without values.
+
+    It lies two gaps above the limit, so its variance is twice the square of the mean gap among the `EDGE` lowest.
+    """
     sizes, starts = np.bincount(groups, minlength=n), np.arange(n) * (np.ptp(values) + 1)
     ranked = np.sort(values + starts[groups]) - np.repeat(starts, sizes)  # by group, then by value
     first, second, last = (ranked[np.cumsum(sizes) - sizes + np.minimum(k, sizes - 1)] for k in (0, 1, EDGE - 1))
-    return np.where(sizes > 0, second, np.nan), np.where(sizes >= EDGE, (last - first) ** 2 / 8, 100.0)
+    noise = np.where(sizes >= EDGE, 2 * ((last - first) / (EDGE - 1)) ** 2, np.ptp(values) ** 2)
+    return np.where(sizes > 0, second, np.nan), noise
 
 
-def _shrunk(values: np.ndarray, noise: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    """The best linear prediction of true values that scatter about a regression on `matrix`."""
-    values, scatter = np.nan_to_num(values, nan=np.nanmedian(values)), 1.0
-    for _ in range(4):
-        weights = 1 / (scatter + noise)
-        root = np.sqrt(weights)
-        fitted = matrix @ np.linalg.lstsq(matrix * root[:, None], values * root, rcond=None)[0]
-        scatter = max(np.average((values - fitted) ** 2 - noise, weights=weights**2), LEAST_SCATTER**2)
-    return fitted + (values - fitted) * scatter / (scatter + noise)
+def _shrunk(values: np.ndarray, noise: np.ndarray, matrix: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """The best linear prediction of true values: m + (value - m) t / (t + noise), or m where the value is NaN.
+
+    The regression m on `matrix` and the true values' variance t about it are fitted to the `known` values in turn,
+    by weighted least squares and by Fisher scoring, until they settle.
+    """
+    y, x, error, scatter = values[known], matrix[known], noise[known], 1.0
+    for _ in range(100):
+        root = (scatter + error) ** -0.5
+        slopes = np.linalg.lstsq(x * root[:, None], y * root, rcond=None)[0]
+        before, scatter = scatter, max(np.average((y - x @ slopes) ** 2 - error, weights=root**4), PRECISION)
+        if abs(scatter - before) < PRECISION:
+            break
+    fitted = matrix @ slopes
+    return fitted + np.nan_to_num(values - fitted) * scatter / (scatter + noise)

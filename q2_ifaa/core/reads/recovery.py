@@ -8,19 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from ..numerics import residualise
+from ..study import SURE, is_whole
 from .detection import HIGHEST_LIMIT, find_detection, sharp_limit, uneven_limit
 from .profiles import find_limits, has_own_floors
-from .units import find_steps, rounding_grid
+from .units import find_units, own_steps, smallest_values
 
-ALL_BUT = 0.1  # of the samples: this many may be unlike the rest, as failed ones are, and not decide the table's kind
-FEWEST_TIES = (3, 0.05)  # at a sample's minimum, as a number and as a share of its features, to be filled-in zeros
-FILTERED = 5  # a denoiser's limit is lower, and the same for every feature
-STEADY = 0.5  # of a Poisson's variance; drawn counts never come this low
-SURELY = 0.85  # a count that is reported this often can be thinned as if it always were
-# A profile is thinned as if its limit were this many reads. Profiles made with limits of 1 to 10 reads then keep their
-# error rates, if the values under the margin are given up where much is thinned.
-PROFILE_LIMIT = 3
-PROFILE_MARGIN = 1.5
+STEADY = 0.5  # of a Poisson's variance. Without it, counts that were scaled down are thinned as if they were drawn
+SURELY = 0.85  # a count reported less often is given up where much is thinned, or a denoiser's misses look like change
+PROFILE_LIMIT = 3  # the reads that a profile's limit stands for; with more, thinning spares values that it should lose
 
 
 @dataclass(frozen=True)
@@ -33,6 +28,8 @@ class Reads:
     pseudocount: bool = False  # one was found and removed
     approximate: bool = False  # scaling and rounding lost the counts of some samples
     uneven: bool = False  # samples were cut off at different counts along the model's columns
+    by_depth: bool = False  # the counts were recovered with `depth`
+    own_floors: bool = False  # each feature seems cut off at a count of its own, as in a profile
 
     @property
     def drawn(self) -> bool:
@@ -54,48 +51,65 @@ class Reads:
 
 def as_given(table: sparse.csr_matrix) -> Reads:
     """For plain log-ratios: nothing here changes when a sample is scaled."""
-    unit = _smallest(table)
-    return Reads(_with(table, table.data / unit[table.indices]), unit, "counts" if _whole(table.data) else "continuous")
+    unit, kind = smallest_values(table), "counts" if is_whole(table.data) else "continuous"
+    return Reads(_with(table, table.data / unit[table.indices]), unit, kind)
 
 
-def recover_reads(table: sparse.csr_matrix, matrix: np.ndarray, sequenced: np.ndarray | None = None) -> Reads:
-    """Find the counts behind `table`; `matrix` holds the covariates that may explain their spread."""
-    table, pseudocount = _without_pseudocount(table)
-    grid, smallest = rounding_grid(table.data), _smallest(table)
-    unit, approximate = np.ones(len(smallest)), False
-    if grid != 1 or np.quantile(smallest, 1 - ALL_BUT) > 1:
-        steps = find_steps(table, grid)
-        found = np.isfinite(steps)
-        # Without a step, a sample is taken to be as fine as the rounding where its values reach down to that.
-        on_grid = ~found & (smallest < 1.5 * grid)
-        if grid != 1 and (found | on_grid).mean() <= 0.5:
-            return replace(_as_profile(table, matrix, sequenced), pseudocount=pseudocount)
-        if grid != 1 or found.mean() > ALL_BUT:
-            unit, approximate = np.where(found, steps, smallest), found.mean() < 1 - ALL_BUT
-    values = _with(table, np.rint(table.data / unit[table.indices])) if (unit != 1).any() else table
+def recover_reads(
+    table: sparse.csr_matrix,
+    matrix: np.ndarray,
+    sequenced: np.ndarray | None = None,
+    kind: str = "auto",
+    relative: bool = False,
+    fewest: float = 1,
+) -> Reads:
+    """Find the reads behind a table: its counts where they are proved or declared, and otherwise a profile's.
+
+    Parameters
+    ----------
+    table
+        Features x samples.
+    matrix
+        Samples x the model's columns.
+    sequenced
+        Samples: the `depth` column.
+    kind, relative
+        `table_kind`, and whether the table's type is that of relative frequencies.
+    fewest
+        The samples in which a feature is seen if it is analysed.
+    """
+    table, pseudocount = (table, False) if kind == "counts" else _without_pseudocount(table)
+    units = None if kind == "profile" else find_units(table, sequenced, kind, relative)
+    if units is None:
+        return replace(_as_profile(table, matrix, sequenced, fewest), pseudocount=pseudocount)
+    scaled = bool((units.read != 1).any())
+    values = _with(table, np.maximum(np.rint(table.data / units.read[table.indices]), 1)) if scaled else table
+    reads = Reads(values, units.read, "counts", pseudocount=pseudocount, by_depth=scaled and units.by_depth)
     if _steadier_than_counting(values, matrix):
-        return Reads(values, unit, "rounded", pseudocount=pseudocount)
-    kind = "restored" if pseudocount or (unit != 1).any() else "counts"
-    reads = Reads(values, unit, kind, pseudocount=pseudocount, approximate=bool(approximate))
-    if values.nnz == values.shape[0] * values.shape[1]:  # with no zeros, nothing was cut off
+        return replace(reads, kind="rounded")
+    if scaled or pseudocount or units.approximate:
+        reads = replace(reads, kind="restored", approximate=units.approximate)
+    if _has_no_zeros(values):  # so nothing was cut off
         return reads
     reads = replace(reads, detection=find_detection(values.data))
-    if reads.limit >= FILTERED and has_own_floors(values, reads.limit):
-        return _as_profile(table, matrix, np.bincount(values.indices, values.data))
-    limit = uneven_limit(values, np.rint(smallest / unit), matrix)
-    if limit is not None and limit > reads.limit and len(reads.detection) == reads.limit + 1:
-        return replace(reads, detection=sharp_limit(limit), uneven=True)
+    reads = replace(reads, own_floors=kind == "auto" and has_own_floors(values, reads.limit))
+    if reads.detection == sharp_limit(reads.limit):
+        limit = uneven_limit(values, smallest_values(values), matrix)
+        if limit > reads.limit:
+            return replace(reads, detection=sharp_limit(limit), uneven=True)
     return reads
 
 
-def _as_profile(table: sparse.csr_matrix, matrix: np.ndarray, sequenced: np.ndarray | None) -> Reads:
-    if table.nnz == table.shape[0] * table.shape[1]:  # with no zeros, nothing was cut off
+def _as_profile(table: sparse.csr_matrix, matrix: np.ndarray, sequenced: np.ndarray | None, fewest: float) -> Reads:
+    """Each value x of feature k in sample i as (`PROFILE_LIMIT` - 1/2) x / exp(floor_k - depth_i) reads."""
+    if _has_no_zeros(table):
         return replace(as_given(table), kind="continuous")
-    limits = find_limits(table, matrix, sequenced)
-    # A value at the limit is the lowest that rounds up to it.
+    if sequenced is None and is_whole(table.data):  # estimated reads, such as Bracken's
+        sequenced = np.bincount(table.indices, table.data)
+    limits = find_limits(table, matrix, sequenced, np.diff(table.indptr) >= fewest)
     unit = np.exp(-limits.depths) / (PROFILE_LIMIT - 0.5)
     reads = table.data / (np.repeat(np.exp(limits.floors), np.diff(table.indptr)) * unit[table.indices])
-    sure_from = min(round(PROFILE_LIMIT * PROFILE_MARGIN * np.exp(limits.scarce) + 0.25), HIGHEST_LIMIT)
+    sure_from = min(int(np.ceil(PROFILE_LIMIT * np.exp(limits.scarce))), HIGHEST_LIMIT)
     values, unit = _with(table, np.maximum(np.rint(reads), 1)), unit * np.exp(np.median(limits.floors))
     return Reads(values, unit, "continuous", sharp_limit(PROFILE_LIMIT), sure_from)
 
@@ -104,42 +118,41 @@ def _with(table: sparse.csr_matrix, data: np.ndarray) -> sparse.csr_matrix:
     return sparse.csr_matrix((data, table.indices, table.indptr), shape=table.shape)
 
 
-def _whole(values: np.ndarray) -> bool:
-    return bool((values == np.rint(values)).all())
-
-
-def _smallest(table: sparse.csr_matrix) -> np.ndarray:
-    least = table.data.min()
-    if np.bincount(table.indices[table.data == least], minlength=table.shape[1]).all():  # as in most raw counts
-        return np.full(table.shape[1], least)
-    by_sample = table.tocsc()
-    return np.minimum.reduceat(by_sample.data, by_sample.indptr[:-1])
+def _has_no_zeros(table: sparse.csr_matrix) -> bool:
+    return table.nnz == table.shape[0] * table.shape[1]
 
 
 def _without_pseudocount(table: sparse.csr_matrix) -> tuple[sparse.csr_matrix, bool]:
-    """A table with no zero, in which many cells tie at their sample's minimum, had its zeros filled."""
-    if table.nnz < table.shape[0] * table.shape[1]:
+    """A table with no zero had its zeros filled if, in most samples, more cells tie at the minimum than just above.
+
+    Counting cannot give that: what makes a count of 1 common makes zeros too.
+    """
+    if not _has_no_zeros(table):
         return table, False
     dense = table.toarray()
     floor = dense.min(axis=0)
-    filled = dense <= floor * (1 + 1e-9)
-    ties = filled.sum(axis=0)
-    if np.median(ties) < max(FEWEST_TIES[0], FEWEST_TIES[1] * len(dense)) or ties.max() > len(dense) - 2:
+    filled = dense == floor
+    ties, next_ties = filled.sum(axis=0), (dense == np.where(filled, np.inf, dense).min(axis=0)).sum(axis=0)
+    if np.median(ties - next_ties) <= 1 or ties.max() > len(dense) - 2:
         return table, False
     added, replaced = (sparse.csr_matrix(np.where(filled, 0, values)) for values in (dense - floor, dense))
-    # The right guess gives multiples of a step; where both do, it is the one with the coarser step.
-    steps = [np.median(np.nan_to_num(find_steps(guess, 0)) / floor) for guess in (added, replaced)]
-    return (added if steps[0] > 0 and steps[0] >= steps[1] * (1 - 1e-6) else replaced), True
+    if is_whole(added.data) or is_whole(replaced.data):
+        return (added if is_whole(added.data) else replaced), True
+    # The right one gives multiples of a step; where both do, its step is no finer, and a finer one is half at most.
+    steps = [np.median(np.nan_to_num(own_steps(guess)) / floor) for guess in (added, replaced)]
+    return (added if steps[0] > steps[1] / np.sqrt(2) else replaced), True
 
 
 def _steadier_than_counting(values: sparse.csr_matrix, matrix: np.ndarray) -> bool:
-    """Drawn counts vary at least as a Poisson does. Counts that vary far less were scaled down."""
+    """Whether the counts vary far less than drawn ones can, and so were scaled down.
+
+    For a drawn count c, the residual r of its log share has variance 1 / c or more. So over the features that have
+    no zero, the median of sum(c r^2) / (n - p) is at least about 1.
+    """
     n, p = matrix.shape
-    rows = np.flatnonzero(np.diff(values.indptr) == n)[:200]
-    if len(rows) < 10 or n < p + 3:
+    rows = np.flatnonzero(np.diff(values.indptr) == n)
+    if len(rows) < SURE or n - p <= 2:  # too few for the median to prove anything
         return False
     counts = values[rows].toarray()
-    log = np.log(counts)
-    residuals = residualise(log - np.log(counts.sum(axis=0)), matrix)
-    dispersion = (residuals**2 * counts).sum(axis=1) / (n - p)
-    return bool(np.median(dispersion) < STEADY)
+    residuals = residualise(np.log(counts / counts.sum(axis=0)), matrix)
+    return bool(np.median((residuals**2 * counts).sum(axis=1)) < STEADY * (n - p))

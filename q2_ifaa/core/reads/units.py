@@ -1,94 +1,105 @@
-"""Find the value of one read in each sample of a table that was scaled, such as to proportions."""
+"""Find what one read is worth in each sample of a table that was scaled, such as to proportions."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-MOST_READS = 50  # that a sample's smallest value is taken to stand for
-LOOKED_AT = 30  # of each sample's smallest distinct values
-SIEVE = 4  # of those, looked at first
-TRIED_FIRST = 50  # samples: if none of them has a step, the table is not of scaled counts
-TELLING = 0.25  # in steps: a value whose rounding error is larger fits any step
-COARSE_MULTIPLES = 60  # beyond this many steps, the spacing of the candidates blurs a coarse one
-SURE = 9.0  # minus the log of the chance that unrelated values fit a step so well
+from ..study import (
+    MOST_READS,
+    PRECISION,
+    SURE,
+    find_steps,
+    is_whole,
+    lowest_values,
+    rounding_errors,
+    rounding_grid,
+    wholeness,
+)
+
+ALL_BUT = 0.1  # of the samples may be unlike the rest; without it, one blank would decide how the table is read
+# A profile printed to five decimals has ten million steps in a sample, and none is a read. Without this bound on the
+# steps that are taken for reads, such a profile passes for counts once each sample is divided by its sum.
+DEEPEST = 500_000
 
 
-def rounding_grid(values: np.ndarray) -> float:
-    """1 for whole numbers, 0.01 for two decimals, and so on; 0 if the values were not rounded to decimals."""
-    for decimals in range(10):
-        parts = (part * 10**decimals for part in (values[:1000], values))
-        if all((np.abs(part - np.rint(part)) <= 1e-12 * part).all() for part in parts):
-            return 10.0**-decimals if decimals == 0 or values.max() * 10**decimals < 1e10 else 0.0
-    return 0.0
+class Units(NamedTuple):
+    read: np.ndarray  # samples: one read, in the table's own units
+    proved: np.ndarray  # samples, bool
+    by_depth: bool = False
+
+    @property
+    def approximate(self) -> bool:
+        return bool(self.proved.mean() < 1 - ALL_BUT)
 
 
-def find_steps(table: sparse.csr_matrix, grid: float) -> np.ndarray:
-    """Samples: the largest step of which all values are multiples, but for rounding to `grid`; else NaN."""
-    if (
-        table.shape[1] > 2 * TRIED_FIRST
-        and np.isnan(find_steps(table[:, :: table.shape[1] // TRIED_FIRST + 1], grid)).all()
-    ):
-        return np.full(table.shape[1], np.nan)
+def find_units(table: sparse.csr_matrix, sequenced: np.ndarray | None, kind: str, relative: bool) -> Units | None:
+    """The worth of one read, or None if the values are not known to come from counts.
+
+    `kind` is `table_kind`, and `relative` says that the table's type is that of relative frequencies.
+    """
+    grid, smallest = rounding_grid(table.data), smallest_values(table)
+    as_they_are = Units(np.ones(len(smallest)), np.ones(len(smallest), dtype=bool))
+    counts = grid == 1 and kind != "proportions" and not relative
+    if kind == "counts" or (counts and sequenced is None and (smallest > 1).mean() <= ALL_BUT):
+        return as_they_are
+    totals = np.bincount(table.indices, table.data, len(smallest))
+    told = np.full(len(smallest), np.nan) if sequenced is None else _by_depth(table, totals, smallest, sequenced)
+    steps = told if np.isfinite(told).all() else np.where(np.isnan(told), own_steps(table), told)
+    proved, by_depth = np.isfinite(steps), bool(np.isfinite(told).any())
+    units = Units(np.where(proved, steps, smallest), proved, by_depth)
+    if kind == "proportions" and sequenced is not None:
+        return Units(np.where(proved, steps, totals / sequenced), proved, by_depth or not proved.all())
+    if counts and proved.mean() <= ALL_BUT:
+        return as_they_are
+    if np.median(smallest) < grid * (1 + PRECISION):  # the rounding hides the reads, and is itself the limit
+        unrounded = np.ptp(totals) < grid / 2  # as when counts were rarefied to 1,000
+        return Units(np.where(proved, steps, grid), proved | unrounded, by_depth)
+    if counts or by_depth or kind == "proportions":
+        return units
+    if proved.mean() <= 0.5:
+        return None
+    lowest = np.rint(smallest / steps)[proved]
+    return units if np.nanmedian(totals / steps) < DEEPEST or np.median(lowest) == lowest.min() else None
+
+
+def own_steps(table: sparse.csr_matrix) -> np.ndarray:
+    """Samples: the step of which its values are provably multiples, or NaN."""
+    values = lowest_values(table)
+    errors, filled = values.copy(), np.isfinite(values)
+    errors[filled] = rounding_errors(values[filled])
+    steps = find_steps(values, errors)
+    if is_whole(table.data) and table.data.max() < 2**53:  # a small step shows only if exact, as in doubled counts
+        divisors = np.gcd.reduce(np.nan_to_num(values).astype(np.int64), axis=1)
+        steps = np.where(np.isnan(steps) & (filled.sum(axis=1) * np.log(divisors) > SURE), divisors, steps)
+    return steps
+
+
+def smallest_values(table: sparse.csr_matrix) -> np.ndarray:
+    """Samples: the smallest value that is not zero."""
+    least = table.data.min()
+    if np.bincount(table.indices[table.data == least], minlength=table.shape[1]).all():  # as in most raw counts
+        return np.full(table.shape[1], least)
     by_sample = table.tocsc()
-    values = np.full((table.shape[1], LOOKED_AT), np.nan)
-    for row, sample in zip(values, np.split(by_sample.data, by_sample.indptr[1:-1]), strict=True):
-        sample.sort()
-        distinct = sample[1:][sample[1:] > sample[:-1]][: LOOKED_AT - 1]
-        row[0], row[1 : 1 + len(distinct)] = sample[0], distinct
-    steps = _coarse_steps(values / grid) * grid if grid else np.full(len(values), np.nan)
-    # Each pass allows more rounding in the smallest value, and so tries only the samples still open.
-    for error in (
-        [grid / 2 / values[:, :1]] if grid else [np.full((len(values), 1), e) for e in (1e-9, 1e-6, 1e-4, 5e-3)]
-    ):
-        for candidates in np.split(np.arange(1, MOST_READS + 1), [1, 4]):
-            left = np.flatnonzero(np.isnan(steps))
-            if not len(left):
-                return steps
-            # Nearly all wrong candidates fail on the first few values.
-            _, _, telling, fits = _multiples(values[left, None, :SIEVE], candidates[:, None], error[left, None])
-            sample, reads = np.nonzero(fits & telling[..., 1])
-            found = _step(values[left[sample]], candidates[reads, None], error[left[sample]])
-            np.fmax.at(steps, left[sample], found)
-    return steps
+    return np.minimum.reduceat(by_sample.data, by_sample.indptr[:-1])
 
 
-def _multiples(values: np.ndarray, reads: np.ndarray, error: np.ndarray) -> tuple[np.ndarray, ...]:
-    """If the smallest value stands for `reads`: the reads of each, their slack, which tell, and if all those fit."""
-    multiples = values / values[..., :1] * reads
-    slack = (multiples + reads) * error
-    telling, whole = slack < TELLING, np.rint(multiples)
-    return whole, slack, telling, ~(telling & (np.abs(multiples - whole) > slack)).any(axis=-1)
+def _by_depth(table: sparse.csr_matrix, totals: np.ndarray, smallest: np.ndarray, sequenced: np.ndarray) -> np.ndarray:
+    """Samples: total / depth where that makes every value a whole number of reads, or NaN.
 
-
-def _step(values: np.ndarray, reads: np.ndarray, error: np.ndarray) -> np.ndarray:
-    """The step if the smallest value stands for `reads`, and the others bear that out."""
-    whole, slack, telling, fits = _multiples(values, reads, error)
-    evidence = -np.log(np.where(telling, 2 * slack, 1))[:, 1:].sum(axis=1)
-    step = np.where(telling, values, 0).sum(axis=1) / np.where(telling, whole, 0).sum(axis=1).clip(1)
-    return np.where(fits & (evidence > SURE), step, np.nan)
-
-
-def _coarse_steps(values: np.ndarray) -> np.ndarray:
-    """For whole numbers whose step is only a few units: try every step that rounds to the smallest value."""
-    tried = values[:, :1] + np.linspace(-0.5, 0.5, 101)
-    sample, which = np.nonzero((tried >= 1.5) & _coarse_fit(values[:, None, :SIEVE], tried[..., None])[0])
-    step = tried[sample, which]
-    fits, off, slack = _coarse_fit(values[sample], step[:, None])
-    sure = np.flatnonzero(fits & (np.nansum(np.log(step[:, None] / (2 * slack[:, 1:])), axis=1) > SURE))
-    sure = sure[np.argsort((off[sure] ** 2).sum(axis=1), kind="stable")]
-    found, closest = np.unique(sample[sure], return_index=True)
-    steps = np.full(len(values), np.nan)
-    steps[found] = step[sure[closest]]
-    return steps
-
-
-def _coarse_fit(values: np.ndarray, step: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Whether all values lie near multiples of `step`, how far off each is, and how far it may be, or NaN."""
-    multiples = np.rint(values / step)
-    telling = multiples <= COARSE_MULTIPLES
-    off, slack = (
-        np.where(telling, np.abs(values - multiples * step), 0),
-        np.where(telling, 0.5 + 0.005 * multiples, np.nan),
-    )
-    return ~(off > slack).any(axis=-1), off, slack
+    The total is the sample's sum or, since features may have been removed after the division, 1, 100 or a million.
+    """
+    samples = table.indices
+    reads, usual = [totals / sequenced], 10 ** np.ceil(np.log10(totals.max() * (1 - ALL_BUT))) / sequenced
+    # Some collections multiply a profile by its depth and round that. Those are whole numbers too, but never small.
+    if np.median(smallest / usual) <= MOST_READS:
+        reads.append(usual)
+    for errors in (lambda values: 2 * PRECISION * values, rounding_errors):
+        slack = errors(table.data)
+        for read in reads:
+            evidence = np.bincount(samples, wholeness(table.data / read[samples], slack / read[samples]), len(read))
+            if np.median(np.maximum(evidence, 0)) > SURE:
+                return np.where(evidence >= 0, read, np.nan)
+    return np.full(len(totals), np.nan)

@@ -109,16 +109,17 @@ def _notes(anchor: Anchor) -> Iterator[str]:
     reads = observed.reads
     if reads.pseudocount:
         yield "The table has no zeros and many values tied at the minimum, so those were read as filled-in zeros."
-    if (reads.unit != 1).any() and reads.kind == "restored" and not reads.approximate:
-        yield "The table holds scaled counts; the counts were recovered from each sample's smallest step."
     given = observed.study.settings.depth
+    if (reads.unit != 1).any() and reads.kind == "restored" and not reads.approximate:
+        source = f"`depth` column {given!r}" if reads.by_depth else "each sample's smallest step"
+        yield f"The table holds scaled counts; the counts were recovered from {source}."
     if reads.sure_from:
         source = "each sample's lowest values" + (f" and from {given!r}" if given else "")
         yield (
             "The values are not plain counts, so they were read as a profile in which every feature has its own "
             f"detection limit. Depth was told from {source}, and values too near the limit count as not seen."
         )
-    elif given:
+    elif given and not reads.by_depth:
         yield f"`depth` column {given!r} was not needed: the table itself shows how deep each sample is."
     if reads.kind == "rounded":
         yield "The counts vary less than sequenced reads can, so they were treated as scaled and rounded down."

@@ -64,7 +64,13 @@ MESSAGES = {
     ),
     "counts_lost": (
         "The table was normalised and rounded, which lost the counts of some samples. If depth differed along the "
-        "tested columns, rare features can seem to change when they did not. Use the raw counts."
+        "tested columns, rare features can seem to change when they did not. Use the raw counts; or, if the values "
+        "are a profiler's estimates, set `table_kind` to 'profile'."
+    ),
+    "seems_a_profile": (
+        "The table was read as counts, but many features are cut off at a count of their own, as in Bracken's "
+        "estimates. If depth differs along the tested columns, such features seem to change when they did not. If the "
+        "values are estimates, set `table_kind` to 'profile'; if they are counted reads, to 'counts'."
     ),
     "uneven_detection": (
         "The smallest counts differ along the model's columns, as when batches are denoised or filtered differently. "
@@ -159,6 +165,8 @@ def on_depth(anchor: Anchor, ratio: float, information: float) -> Warnings:
         yield _warning("depth_confounded")
     if reads.approximate:
         yield _warning("counts_lost")
+    if reads.own_floors:
+        yield _warning("seems_a_profile")
     if reads.uneven:
         yield _warning("uneven_detection", reads.limit)
     if not observed.study.settings.match_depth and ratio > 1.5:

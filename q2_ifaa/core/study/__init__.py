@@ -11,12 +11,26 @@ from .model.parameters import check_settings
 from .model.testability import narrowed, subset, within_shares
 from .table.named_features import feature_rows
 from .table.same_as_run import check_origin
+from .table.steps import (
+    MOST_READS,
+    PRECISION,
+    SURE,
+    find_steps,
+    is_whole,
+    lowest_values,
+    rounding_errors,
+    rounding_grid,
+    wholeness,
+)
 from .table.values import as_table
 from .wording import counted, listed, nearest, quoted
 
 __all__ = [
     "Column",
     "Design",
+    "MOST_READS",
+    "PRECISION",
+    "SURE",
     "Study",
     "Table",
     "Term",
@@ -27,10 +41,16 @@ __all__ = [
     "check_study",
     "counted",
     "feature_rows",
+    "find_steps",
+    "is_whole",
     "listed",
+    "lowest_values",
     "narrowed",
     "nearest",
     "quoted",
+    "rounding_errors",
+    "rounding_grid",
     "subset",
+    "wholeness",
     "within_shares",
 ]

@@ -20,10 +20,10 @@ from .model.parameters import check_settings
 from .model.roles import Roles, assign_roles
 from .model.usable_samples import metadata_rows, reasons_to_leave_out
 from .remarks import Remark
+from .table.kinds import as_abundances
 from .table.named_features import check_enough_features, known_references
 from .table.non_features import check_no_id_column, check_no_metadata
 from .table.totals import without_totals
-from .table.transforms import untransformed
 from .table.values import as_table, sort_order, take
 from .wording import counted
 
@@ -47,7 +47,7 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
         remarks.append(Remark(f"The metadata has {counted(extra, 'sample')} that the table does not."))
     remarks += check_no_metadata(given, metadata, rows, settings.reference_features)
 
-    given, on_scale = untransformed(given)
+    given, on_scale = as_abundances(given, settings.table_kind)
     given, totals, on_totals = without_totals(given)
     remarks += on_scale + on_totals
     left_out = reasons_to_leave_out(given, rows, cells.values(), known_references(given, settings.reference_features))
@@ -73,7 +73,7 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
         load, found = read_load(read_cells(metadata, roles.load, False).take(rows), used.values)
         remarks += found
     if roles.depth is not None:
-        depth = read_depth(cells[roles.depth].take(rows))
+        depth = read_depth(cells[roles.depth].take(rows), used.values, settings.table_kind)
     based = set_baselines(columns, settings.reference_levels, cells, left_out)
     remarks += check_category_order([c for c in based if c.name in roles.compared], settings.reference_levels, metadata)
 

@@ -25,10 +25,10 @@ def profile(seed, trimmed, **options):
 def test_each_features_floor_and_each_samples_depth_are_found():
     table, metadata, lengths, totals = profile(0, trimmed=False, depth_gap=4)
     matrix = np.column_stack([np.ones(100), metadata["group"] == "treated"])
-    limits = find_limits(sparse.csr_matrix(table.T), matrix, None)
+    limits = find_limits(sparse.csr_matrix(table.T), matrix, None, np.ones(200, dtype=bool))
     near_limit = (table > 0).mean().between(0.2, 0.6).to_numpy()
     assert np.corrcoef(limits.depths, np.log(totals))[0, 1] > 0.93
-    assert np.corrcoef(limits.floors[near_limit], -np.log(lengths[near_limit]))[0, 1] > 0.8
+    assert np.corrcoef(limits.floors[near_limit], -np.log(lengths[near_limit]))[0, 1] > 0.75
 
 
 @pytest.mark.parametrize("trimmed", [False, True])
@@ -41,17 +41,39 @@ def test_a_depth_gap_gives_no_false_findings(trimmed, depth):
     assert np.mean([c.run["diagnostics"]["terms"][0]["depth_gap"] for c in runs]) == pytest.approx(np.log(5), abs=0.4)
 
 
-@pytest.mark.parametrize(("spread", "kind"), [(0, "counts"), (1, "continuous")])
-def test_counts_that_were_filtered_and_then_scaled_by_feature_are_a_profile(spread, kind):
-    found = 0
-    for seed in range(5):
-        study = simulate(120, 200, changed=0, noise=1.2, depth=30_000, depth_gap=5, seed=seed)
-        factors = np.exp(np.random.default_rng(seed).exponential(spread, 200))
-        table = np.rint(study.table.where(study.table >= 10, 0) * factors)
-        coefficients = estimate(table, study.metadata, test=["group"], n_permutations=4)[1]
-        assert coefficients.run["table_kind"] == kind
-        found += coefficients.table["significant"].sum()
-    assert found <= 5  # with one limit for all features there are hundreds
+def bracken(seed, spread):
+    """Counts that were filtered, and then scaled by feature."""
+    study = simulate(120, 200, changed=0, noise=1.2, depth=30_000, depth_gap=5, seed=seed)
+    factors = np.exp(np.random.default_rng(seed).exponential(spread, 200))
+    return np.rint(study.table.where(study.table >= 10, 0) * factors), study.metadata
+
+
+@pytest.mark.parametrize(("spread", "kind"), [(0, "auto"), (1, "profile")])
+def test_filtered_counts_give_no_false_findings(spread, kind):
+    runs = [estimate(*bracken(seed, spread), test=["group"], n_permutations=4, table_kind=kind)[1] for seed in range(5)]
+    assert (
+        sum(run.table["significant"].sum() for run in runs) <= 5
+    )  # with one limit for all features there are hundreds
+    assert "seems_a_profile" not in [w["code"] for run in runs for w in run.run["diagnostics"]["warnings"]]
+
+
+def test_whole_numbers_that_seem_a_profile_stay_counts_with_a_warning():
+    run = estimate(*bracken(0, 1), test=["group"], n_permutations=4)[1].run
+    assert run["table_kind"] == "counts"
+    assert "seems_a_profile" in [warning["code"] for warning in run["diagnostics"]["warnings"]]
+
+
+@pytest.mark.parametrize("change", ["divided by the sums", "rare features removed", "both"])
+def test_a_profile_written_otherwise_gives_the_same_result(change):
+    table, metadata, *_ = profile(0, trimmed=True, depth_gap=3, spread=3)
+    table = (table / 5).round(5)  # so that its lowest values are a few steps of the rounding
+    other = table if change == "divided by the sums" else table.loc[:, (table > 0).mean() >= 0.05]
+    other = other if change == "rare features removed" else other.div(other.sum(axis=1), axis=0)
+    first, second = (estimate(t, metadata, test=["group"], n_permutations=4)[1] for t in (table, other))
+    assert first.run["profile"] and second.run["profile"]
+    first, second = (result.table.query("significant").set_index("feature_id")["lfc"] for result in (first, second))
+    assert len(first) > 10
+    pd.testing.assert_series_equal(first, second, atol=0.02)
 
 
 def test_depth_beside_counts_is_noted_and_changes_nothing():

@@ -47,13 +47,18 @@ def read_load(text_or_numbers: Cells, table: sparse.csr_matrix) -> tuple[np.ndar
     return every, remarks + check_missing_amounts(cells)
 
 
-def read_depth(text_or_numbers: Cells) -> np.ndarray:
-    """Each sample's sequenced reads, in any one unit."""
+def read_depth(text_or_numbers: Cells, table: sparse.csr_matrix, table_kind: str) -> np.ndarray:
+    """Each sample's sequenced reads; for a profile, in any one unit. `table` has the same samples."""
     cells = as_numbers(text_or_numbers, "depth")
     if (wrong := (cells.values <= 0) | np.isinf(cells.values)).any():
         raise ValueError(
             f"`depth` must be each sample's number of sequenced reads, but column {cells.name!r} holds "
             f"{cells.show(wrong)}. Correct that, or leave `depth` out."
+        )
+    if table_kind == "proportions" and (few := cells.values < table.getnnz(axis=0)).any():
+        raise ValueError(
+            f"`depth` column {cells.name!r} holds {cells.show(few)}, which is fewer reads than the sample has "
+            "features. Give the number of reads that each sample's counts were divided by, not thousands or millions."
         )
     return cells.values
 

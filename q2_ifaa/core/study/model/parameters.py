@@ -17,6 +17,7 @@ CHOICES = {
     "p_adjust_method": ("BH", "BY", "holm", "none"),
     "penalty": ("mcp", "scad", "lasso"),
     "inference": ("auto", "analytic", "bootstrap"),
+    "table_kind": ("auto", "counts", "proportions", "profile"),
 }
 LOWEST = {
     "n_references": 1,

@@ -37,7 +37,7 @@ def as_table(table: pd.DataFrame | Table) -> Table:
             f"The table's values have shape {values.shape}, but it names {len(features)} features and "
             f"{len(samples)} samples. A Table holds features in rows and samples in columns."
         )
-    checked = Table(values, features, samples)
+    checked = Table(values, features, samples, isinstance(table, Table) and table.relative)
     _check_values(checked)
     return checked
 
@@ -62,9 +62,8 @@ def take(table: Table, features: np.ndarray, samples: np.ndarray) -> Table:
         values = values[features]
     if not np.array_equal(samples, np.arange(values.shape[1])):
         values = values.tocsc()[:, samples].tocsr()  # converting sorts the indices in linear time
-    return Table(
-        values, [table.feature_ids[i] for i in features.tolist()], [table.sample_ids[i] for i in samples.tolist()]
-    )
+    names = [table.feature_ids[i] for i in features.tolist()], [table.sample_ids[i] for i in samples.tolist()]
+    return Table(values, *names, table.relative)
 
 
 def _from_frame(frame: pd.DataFrame) -> sparse.csr_matrix:
@@ -121,16 +120,16 @@ def _check_values(table: Table) -> None:
         return
     if not (finite := np.isfinite(data)).all():
         raise ValueError(
-            f"The table holds missing or infinite values: {_cells(table, ~finite)}. "
+            f"The table holds missing or infinite values: {show_cells(table, ~finite)}. "
             "Write 0 where a feature was not seen."
         )
     raise ValueError(
-        f"The table holds negative values: {_cells(table, data < 0)}. "
+        f"The table holds negative values: {show_cells(table, data < 0)}. "
         "Give counts or relative frequencies, not logs or centred log-ratios."
     )
 
 
-def _cells(table: Table, wrong: np.ndarray) -> str:
+def show_cells(table: Table, wrong: np.ndarray) -> str:
     """The first of the stored values marked `wrong`, and how many more there are."""
     values, first = table.values, int(wrong.argmax())
     feature = table.feature_ids[int(np.searchsorted(values.indptr, first, side="right")) - 1]

@@ -28,7 +28,6 @@ UNDONE = {
     "Hellinger": (SHARES**0.5, SHARES),
     "Hellinger, then filtered": (SHARES.iloc[:, :50] ** 0.5, SHARES.iloc[:, :50]),
     "arcsine": (np.arcsin(MEASURED**0.5), MEASURED),
-    "percentages, then filtered": (np.log2(100 * COMMON + 1), 100 * COMMON),
     "percentages": (np.log10(100 * MEASURED + 1), 100 * MEASURED),
 }
 
@@ -50,8 +49,8 @@ def test_the_effects_are_those_of_the_counts(trial, name):
 @pytest.mark.parametrize(
     "table",
     [np.log2(BLURRED + 1), np.log2(COUNTS + 1).round(), np.log1p(COUNTS).div(np.log1p(COUNTS).sum(axis=1), axis=0)]
-    + [np.log2(BLURRED + 20), (COUNTS > 0) * 1],
-    ids=["no counts behind it", "made whole", "made proportions", "stabilised", "presence"],
+    + [np.log2(BLURRED + 20), (COUNTS > 0) * 1, np.log2(100 * COMMON + 1)],
+    ids=["no counts behind it", "made whole", "made proportions", "stabilised", "presence", "filtered percentages"],
 )
 def test_one_that_cannot_be_undone_gets_a_warning(checked, table):
     assert "raw counts" in dict(checked(table).warnings)["transformed_table"]
@@ -66,3 +65,24 @@ def test_abundances_are_left_alone(checked, table):
     study = checked(table)
     np.testing.assert_array_equal(study.table.values.toarray().T, table)
     assert study.notes == study.warnings == ()
+
+
+@pytest.mark.parametrize("original", [SHARES, MEASURED], ids=["proportions", "profile"])
+@pytest.mark.parametrize("total", [1, 100])
+def test_shares_less_their_rare_features_are_left_alone(checked, original, total):
+    for removed in range(1, 60, 3):
+        table = total * original.drop(columns=original.sum().nsmallest(removed).index)
+        study = checked(table)
+        np.testing.assert_array_equal(study.table.values.toarray().T, table)
+        assert study.notes == study.warnings == ()
+
+
+@pytest.mark.parametrize("kind", ["proportions", "profile"])
+def test_a_declared_table_is_taken_at_its_word(checked, kind):
+    study = checked(SHARES**0.5, table_kind=kind)
+    np.testing.assert_array_equal(study.table.values.toarray().T, SHARES**0.5)
+
+
+def test_fractions_cannot_be_declared_counts(checked):
+    with pytest.raises(ValueError, match="holds fractions: .* for feature 'ASV001'.*'proportions'"):
+        checked(SHARES, table_kind="counts")
