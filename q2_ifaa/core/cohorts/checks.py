@@ -10,6 +10,17 @@ from ..datatypes import Coefficients
 from ..study import counted, quoted
 from .ids import check_ids, with_common_taxon_ids
 from .overlap import check_overlap
+from .synonyms import join_synonyms
+
+# By `model.anchor`. A load and spike-ins are two ways to measure one thing.
+MEASURED = "a measured load or given references"
+AGAINST = {
+    "load": MEASURED,
+    "partial_load": MEASURED,
+    "reference_features": MEASURED,
+    "load_fold_range": "an assumed range of load",
+    "majority": "the other features, with no load measured",
+}
 
 
 @dataclass
@@ -36,8 +47,12 @@ def check_cohorts(results: Sequence[Coefficients], names: Sequence[str] | None) 
             f"Pooling takes each cohort's Coefficients, not a {type(others[0]).__name__}. They are the second result "
             "of `estimate`; an artifact gives them through view(Coefficients)."
         )
-    cohorts = Cohorts(with_common_taxon_ids(dict(zip(_check_names(names, len(results)), results, strict=True))))
-    _check_actions(cohorts)
+    named = dict(zip(_check_names(names, len(results)), results, strict=True))
+    _check_actions(named)
+    synonyms = join_synonyms(named)
+    cohorts = Cohorts(with_common_taxon_ids(synonyms.results), notes=synonyms.notes)
+    for message in synonyms.warnings:
+        cohorts.warn("ambiguous_taxa", message)
     for message in check_overlap(cohorts.results):
         cohorts.warn("shared_samples", message)
     for code, message in (*check_ids(cohorts.results), *_doubts(cohorts.results)):
@@ -61,13 +76,13 @@ def _check_names(given: Sequence[str] | None, n: int) -> list[str]:
     return list(map(str, names))
 
 
-def _check_actions(cohorts: Cohorts) -> None:
+def _check_actions(results: dict[str, Coefficients]) -> None:
     scales = {}
-    for name, result in cohorts.results.items():
+    for name, result in results.items():
         if result.run["action"] == "combine":
             raise ValueError(f"{name!r} is a pooled result itself. Give the coefficients of its cohorts instead.")
         reference = result.run["settings"].get("reference_feature")
-        scales["absolute abundance" if reference is None else f"ratios to {reference!r}"] = name
+        scales["abundance" if reference is None else f"ratios to {reference!r}"] = name
     if len(scales) > 1:
         found = "; ".join(f"{name!r} measures {scale}" for scale, name in scales.items())
         raise ValueError(
@@ -82,6 +97,17 @@ def _doubts(results: dict[str, Coefficients]) -> Iterator[tuple[str, str]]:
             "two_cohorts",
             "Two cohorts say next to nothing of how much cohorts differ, so the intervals are very wide, and no "
             "finding can be checked by leaving one out. Add a third if there is one.",
+        )
+    against: dict[str, list[str]] = {}
+    for name, result in results.items():
+        against.setdefault(AGAINST[result.run["model"]["anchor"]], []).append(name)
+    if len(against) > 1:
+        found = "; ".join(f"in {quoted(names)}, against {anchor}" for anchor, names in against.items())
+        yield (
+            "anchors_differ",
+            f"The cohorts measure change against different things: {found}. If total load changed, their effects "
+            "differ for that reason alone, so findings are lost and the pooled changes are neither absolute nor "
+            "relative. Pool only cohorts of one kind, or run `estimate` on all of them in the same way.",
         )
     if old := [name for name, result in results.items() if result.run["format_version"] == 1]:
         yield (

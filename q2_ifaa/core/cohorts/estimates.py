@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from math import prod
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ..datatypes import COHORT_FIGURES, Coefficients
 from .checks import Cohorts
+from .meanings import Record, spread, steps, unit
 from .terms import SharedTerm
 
 INTERVALS = {
@@ -18,9 +20,12 @@ INTERVALS = {
 
 
 def line_up(cohorts: Cohorts, terms: list[SharedTerm]) -> pd.DataFrame:
-    """A row for each feature, term and cohort that has both. `assumed_se` is its doubt about the total load."""
+    """A row for each feature, term and cohort that has both.
+
+    `assumed_se` is the cohort's doubt about the total load, and the two `own_se` are the standard errors without it.
+    """
     frames = [
-        _turned(cohorts.results[name], own["name"], factor).assign(term=term.record["name"], cohort=name)
+        _turned(cohorts.results[name], own, factor).assign(term=term.record["name"], cohort=name)
         for term in terms
         for name in cohorts.results
         for own, factor in ([term.sources[name]] if name in term.sources else [])
@@ -28,8 +33,8 @@ def line_up(cohorts: Cohorts, terms: list[SharedTerm]) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True).sort_values("feature_id", kind="stable", ignore_index=True)
 
 
-def _turned(result: Coefficients, term: str, factor: float) -> pd.DataFrame:
-    given = result.table[result.table["term"] == term]
+def _turned(result: Coefficients, term: Record, factor: float) -> pd.DataFrame:
+    given = result.table[result.table["term"] == term["name"]]
     rows = given.reindex(columns=["feature_id", *COHORT_FIGURES]).assign(rank=given.get("rank", ""))
     if result.run["format_version"] == 1:
         rows["p_presence"] = np.nan
@@ -42,17 +47,47 @@ def _turned(result: Coefficients, term: str, factor: float) -> pd.DataFrame:
     if factor < 0:
         rows["direction"] = rows["direction"].replace({"up": "down", "down": "up"})
         rows["note"] = rows["note"].where(rows["direction"] != "mixed", "Abundance and presence point opposite ways.")
-    return rows.assign(assumed_se=abs(factor) * _assumed_se(result.run, term))
+    assumed = abs(factor) * _assumed_se(result.run, term)
+    least_odds = factor**2 * _least_odds_variance(rows["n_present"], term, result.run)
+    return rows.assign(
+        assumed_se=assumed,
+        lfc_own_se=_own_se(rows["se"], assumed, _typical_lfc_variance(rows, assumed)),
+        log_odds_own_se=_own_se(rows["log_odds_se"], assumed, least_odds),
+    )
 
 
-def _assumed_se(run: dict[str, Any], term: str) -> float:
-    """The part of the anchor's error that comes from a belief about the total load, and not from this cohort's data.
+def _assumed_se(run: Record, term: Record) -> float:
+    """The part of the anchor's error that comes from `load_fold_range`, and not from this cohort's data.
 
-    Whatever makes the belief wrong in one cohort of a disease makes it wrong in the next.
+    Whatever makes that belief wrong in one cohort of a disease makes it wrong in the next.
     """
-    found = next(entry for entry in run["diagnostics"]["terms"] if entry["term"] == term)
-    if run["model"]["anchor"] == "load_fold_range":
-        return found["load_lfc_se"]
-    if found.get("majority_weight") is None:
+    if run["model"]["anchor"] != "load_fold_range":
         return 0.0
-    return max(found["load_lfc_se"] ** 2 - found["majority_weight"] * (found["majority_lfc_se"] or 0) ** 2, 0) ** 0.5
+    whole = next(entry["load_lfc_se"] for entry in run["diagnostics"]["terms"] if entry["term"] == term["name"])
+    # That holds the scatter of these samples' totals too, which can be taken out where the range applies as it stands.
+    baselines = {column["name"]: column["baseline"] for column in run["model"]["columns"]}
+    as_it_stands = all(part["baseline"] == baselines[part["column"]] for part in term["parts"]) and unit(term) == 1
+    stated = np.ptp(np.log(run["settings"]["load_fold_range"])) / (2 * special.ndtri(0.975))
+    return min(stated, whole) if as_it_stands else whole
+
+
+def _own_se(se: pd.Series, assumed: float, least_variance: pd.Series) -> pd.Series:
+    """What is left of each standard error without `assumed`, but no less than `least_variance` allows.
+
+    A rare feature's estimate, and most features' log odds, follow the anchor only in part, by a factor that results do
+    not record. To take all of `assumed` from them would leave no error of their own, and any two cohorts would differ.
+    """
+    return np.fmin(se, np.sqrt(np.maximum(se**2 - assumed**2, least_variance)))
+
+
+def _typical_lfc_variance(rows: pd.DataFrame, assumed: float) -> pd.Series:
+    """The median feature's own variance, were it present in as many samples as each of these."""
+    per_sample = ((rows["se"] ** 2 - assumed**2) * rows["n_present"])[rows["se"] > assumed]
+    return per_sample.median() / rows["n_present"] if len(per_sample) else rows["se"] ** 2
+
+
+def _least_odds_variance(n_present: pd.Series, term: Record, run: Record) -> pd.Series:
+    """(1 / present + 1 / absent) / var(x), the variance of a logistic slope, with the levels' var(x) at its largest."""
+    levels = prod((len(found) - 1) / 2 for part in term["parts"] if (found := steps(term, part)))
+    deviation = levels * (spread(term, run) or 1) / unit(term)
+    return (1 / (n_present + 1) + 1 / (len(run["samples"]["ids"]) - n_present + 1)) / deviation**2

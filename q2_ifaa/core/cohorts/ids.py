@@ -23,7 +23,7 @@ SAME_IDS = (
 def with_common_taxon_ids(results: Mapping[str, Coefficients]) -> dict[str, Coefficients]:
     """`ranks` adds a `;` to a taxon's id where a feature has that id. If any cohort needs one, all must have it."""
     ranked = {name: result for name, result in results.items() if result.run["action"] == "ranks"}
-    taken = {feature for result in ranked.values() for feature in _features(result.table)}
+    taken = {feature for result in ranked.values() for feature in features(result.table)}
 
     def free(taxon: str) -> str:
         return free(f"{taxon};") if taxon in taken else taxon
@@ -58,7 +58,7 @@ def check_ids(results: Mapping[str, Coefficients]) -> Iterator[tuple[str, str]]:
 
     # Tables that were numbered apart hardly ever end at the same number.
     numbered = sorted(feature for feature, n in times.items() if n > 1 and NUMBERED.fullmatch(feature))
-    if numbered and len({_features(result.table) for result in results.values()}) > 1:
+    if numbered and len({features(result.table) for result in results.values()}) > 1:
         message = (
             f"The ids of {counted(len(numbered), 'pooled feature')} are serial numbers ({quoted(numbered, 3)}). Unless "
             "all cohorts were denoised or clustered together, one number is a different organism in each, and those "
@@ -68,6 +68,6 @@ def check_ids(results: Mapping[str, Coefficients]) -> Iterator[tuple[str, str]]:
         yield "numbered_ids", message
 
 
-def _features(table: pd.DataFrame) -> frozenset[str]:
+def features(table: pd.DataFrame) -> frozenset[str]:
     """The ids that are not taxa."""
     return frozenset(table["feature_id"][table["rank"] == FEATURE_RANK] if "rank" in table else table["feature_id"])

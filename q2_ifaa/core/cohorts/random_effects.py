@@ -1,12 +1,17 @@
-"""Random-effects pooling of many features over few cohorts: estimate_i = mean + cohort's effect + error_i.
+"""Random-effects pooling of many features over few cohorts.
 
-Arrays are features x cohorts, and NaN where a cohort has no estimate. `shared` is the part of each standard error that
-may be the same error in every cohort, and so does not average out.
+For one feature, cohort i gives ``y_i = mean + u_i + e_i + shared_i * c``. Here u_i is the cohort's own effect, of
+variance tau^2; e_i is its own error, of variance own_i^2; and c is one standard normal error that all
+cohorts have in common, such as a wrong belief about the total load. That error does not average out of the mean, and
+does not scatter the cohorts.
+
+`estimates` (y) and the `Errors` are features x cohorts, and NaN where a cohort has no estimate.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -15,6 +20,14 @@ HALVINGS = 50
 TAUS = np.append(0, np.geomspace(1 / 8, 64, 28))  # the heterogeneities tried, in typical standard errors
 PRIOR_FEATURES = 1  # an even spread over `TAUS` counts as this many features, so that none is ever ruled out
 EM_ROUNDS = 100
+
+
+class Errors(NamedTuple):
+    """Standard errors. Where ``se^2 = shared^2 + own^2`` cannot be split exactly, both parts err on the large side."""
+
+    se: np.ndarray
+    shared: np.ndarray
+    own: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -30,21 +43,25 @@ class Mean:
     p_heterogeneity: np.ndarray  # of Cochran's Q
 
 
-def pool(estimates: np.ndarray, se: np.ndarray, shared: np.ndarray) -> Mean:
-    """Paule and Mandel's (1982) tau, with the modified interval of Knapp and Hartung (2003).
+def pool(estimates: np.ndarray, errors: Errors) -> Mean:
+    """Each feature's mean over cohorts, its 95% interval, and how much the cohorts differ.
 
-    Tau makes the weighted squares sum to k - 1, or is 0 if they fall short. So the modified variance, which never goes
-    under 1 / sum(weights), is exactly that, and its interval is Student's on k - 1 degrees of freedom.
+    With k cohorts, and the squares Q(tau) of `_fit`:
+
+    - tau solves ``Q(tau) = k - 1``, or is 0 if Q(0) falls short (Paule and Mandel, 1982).
+    - The interval is ``mean +- t(k - 1) * se``. It is the modified one of Knapp and Hartung (2003), whose factor
+      ``max(1, Q(tau) / (k - 1))`` on the variance is 1 at this tau.
+    - Cochran's Q is Q(0), on k - 1 degrees of freedom, and ``I^2 = 1 - (k - 1) / Q(0)`` (Higgins and Thompson, 2002).
     """
     known = np.isfinite(estimates)
     df = np.where(known.sum(axis=1) > 1, known.sum(axis=1) - 1, np.nan)
     low, high = np.zeros(len(df)), np.nansum(estimates**2, axis=1)
     for _ in range(HALVINGS):
         middle = (low + high) / 2
-        too_small = _fit(estimates, se, shared, middle)[2] > df
+        too_small = _fit(estimates, errors, middle)[2] > df
         low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
-    mean, variance, _, _, common = _fit(estimates, se, shared, low)
-    q, enough = _fit(estimates, se, shared, 0 * low)[2], df / df
+    mean, variance, _, _, common = _fit(estimates, errors, low)
+    q, enough = _fit(estimates, errors, 0 * low)[2], df / df
     return Mean(
         estimate=mean * enough,
         se=np.sqrt(variance) * enough,
@@ -52,44 +69,66 @@ def pool(estimates: np.ndarray, se: np.ndarray, shared: np.ndarray) -> Mean:
         margin=np.sqrt(variance) * special.stdtrit(df, 0.975),
         tau=np.sqrt(low) * enough,
         i2=1 - df / np.maximum(q, df),
-        p_heterogeneity=special.chdtrc(df, q),
+        p_heterogeneity=special.chdtrc(df, q) * enough,  # scipy 1.10 gives 1 for a Q of 0, whatever df is
     )
 
 
-def deviate(estimates: np.ndarray, se: np.ndarray, shared: np.ndarray) -> np.ndarray:
+def deviate(estimates: np.ndarray, errors: Errors) -> np.ndarray:
     """Features: the signed normal deviate of the test that the mean is 0.
 
     A few cohorts say little of one feature's tau, and Student's tail on so few degrees of freedom never passes a
     correction for many tests. So the distribution of tau is learned from all features, by maximum likelihood, and the
     normal p value is averaged over what that and the feature's own scatter allow. It is limma's moderated test with a
-    free prior: the partially Bayes p value of Ignatiadis and Sen (2023).
+    free prior: the partially Bayes p value of Ignatiadis and Sen (2023):
+
+        p = 2 min(P, 1 - P),  P = sum over TAUS of posterior(tau) * Phi(-mean(tau) / se(tau))
+
+    The posterior is the learned prior times the feature's restricted likelihood. NaN with fewer than two cohorts.
     """
-    z, rows = np.full(len(se), np.nan), np.isfinite(estimates).sum(axis=1) > 1
+    z, rows = np.full(len(estimates), np.nan), np.isfinite(estimates).sum(axis=1) > 1
     if not rows.any():
         return z
-    estimates, se, shared = estimates[rows], se[rows], shared[rows]
-    typical = np.median(se[np.isfinite(estimates)])
-    fits = [_fit(estimates, se, shared, np.full(len(se), (tau * typical) ** 2)) for tau in TAUS]
+    estimates, errors = estimates[rows], Errors(*(each[rows] for each in errors))
+    typical = np.median(errors.own[np.isfinite(estimates)])
+    fits = [_fit(estimates, errors, np.full(len(estimates), (tau * typical) ** 2)) for tau in TAUS]
     means, variances, _, log_likelihood, _ = np.stack(fits, axis=-1)
     likelihood = np.exp(log_likelihood - log_likelihood.max(axis=1, keepdims=True))
     prior = np.full(len(TAUS), 1 / len(TAUS))
     for _ in range(EM_ROUNDS):
         counts = prior * ((1 / (likelihood @ prior)) @ likelihood)
-        prior = (counts + PRIOR_FEATURES / len(TAUS)) / (len(se) + PRIOR_FEATURES)
+        prior = (counts + PRIOR_FEATURES / len(TAUS)) / (len(estimates) + PRIOR_FEATURES)
     posterior = likelihood * prior / (likelihood @ prior)[:, None]
     below, above = ((posterior * special.ndtr(sign * means / np.sqrt(variances))).sum(axis=1) for sign in (-1, 1))
     z[rows] = np.sign(above - below) * -special.ndtri(np.clip(np.minimum(below, above), 1e-300, 0.5))
     return z
 
 
-def _fit(estimates: np.ndarray, se: np.ndarray, shared: np.ndarray, tau2: np.ndarray) -> np.ndarray:
-    """5 x features: the weighted mean, its variance, the squares about it, their log likelihood, its shared error."""
-    known = np.isfinite(estimates)
-    weights, y = np.where(known, 1 / (se**2 + tau2[:, None]), 0), np.nan_to_num(estimates)
-    total = np.maximum(weights.sum(axis=1), 1e-300)
-    mean = (weights * y).sum(axis=1) / total
-    squares = (weights * (y - mean[:, None]) ** 2).sum(axis=1)
-    common = weights / total[:, None] * np.nan_to_num(shared)
-    variance = 1 / total + common.sum(axis=1) ** 2 - (common**2).sum(axis=1)
-    restricted = (np.log(np.where(known, weights, 1)).sum(axis=1) - np.log(total) - squares) / 2
-    return np.array([mean, variance, squares, restricted, common.sum(axis=1)])
+def _fit(estimates: np.ndarray, errors: Errors, tau2: np.ndarray) -> np.ndarray:
+    """5 x features: the mean, its variance, the squares Q, their restricted log likelihood, the mean's shared error.
+
+    The mean has the weights ``w_i = 1 / (se_i^2 + tau^2)``, scaled to sum to 1, and the variance ``w' V w``, where
+    ``V = diag(own^2 + tau^2) + shared shared'``. The best weights, from V's inverse, can be negative: they
+    would take the difference between two cohorts for a measurement of the common error.
+
+    ``Q = min over m of (y - m)' inv(V) (y - m)``, and the likelihood is ``-(log|V| + log(1' inv(V) 1) + Q) / 2``. Both
+    come from a weighted regression of y on `shared`, whose slope c has a standard normal prior.
+    """
+    known, y, common = np.isfinite(estimates), np.nan_to_num(estimates), np.nan_to_num(errors.shared)
+    weights, total = _weights(known, errors.se**2 + tau2[:, None])
+    parts = weights * common
+    variance = 1 / total + parts.sum(axis=1) ** 2 - (parts**2).sum(axis=1)
+
+    own_variance = np.where(known, errors.own**2 + tau2[:, None], 1)
+    own_weights, own_total = _weights(known, own_variance)
+    dy, dc = (known * (x - (own_weights * x).sum(axis=1, keepdims=True)) / np.sqrt(own_variance) for x in (y, common))
+    precision = 1 + (dc**2).sum(axis=1)
+    squares = (dy**2).sum(axis=1) - (dy * dc).sum(axis=1) ** 2 / precision
+    restricted = -(np.log(own_variance).sum(axis=1) + np.log(own_total * precision) + squares) / 2
+    return np.array([(weights * y).sum(axis=1), variance, squares, restricted, parts.sum(axis=1)])
+
+
+def _weights(known: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The inverse variances, scaled to sum to 1 over cohorts, and what their sum was."""
+    inverse = np.where(known, 1 / variances, 0)
+    total = np.maximum(inverse.sum(axis=1), 1e-300)
+    return inverse / total[:, None], total

@@ -1,24 +1,24 @@
-"""Lay out the pooled result: its coefficients, each cohort's part in them, and its record."""
+"""Lay out the pooled result: its coefficients, and each cohort's part in them."""
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ... import __version__
-from ..datatypes import COHORT_FIGURES, FORMAT_VERSION, Coefficients
+from ..datatypes import COHORT_FIGURES, FEATURE_RANK, Coefficients
 from ..effects import two_sided
 from ..settings import Settings
-from ..study import counted, quoted
+from ..study import quoted
 from ..taxa import AS_TOTAL
+from .agreement import on_opposed
 from .checks import Cohorts
-from .random_effects import Mean, pool
+from .random_effects import Errors, Mean, pool
+from .record import record_pooling
 from .terms import SharedTerm
-from .verdicts import Evidence, judge
+from .verdicts import Evidence, judge, signed_deviate
 
 DIFFER_P = 0.01  # of Cochran's Q; there are two tests, and many features
 SUPPORT_P = 0.05  # the other cohorts bear out one feature that was singled out beforehand, so it needs no correction
@@ -38,10 +38,10 @@ def pooled_coefficients(
         values[where] = rows[column]
         return values
 
-    assumed = grid("assumed_se")  # a unit of log abundance is taken to move the log odds by one
-    abundance = Evidence.of(grid("lfc"), grid("se"), assumed, grid("p_abundance"), grid("lfc"))
+    # In the pooled mean's error, a unit of log abundance is taken to move the log odds by one.
+    abundance = Evidence.of(*map(grid, ("lfc", "se", "assumed_se", "lfc_own_se", "p_abundance", "lfc")))
     presence = Evidence.of(
-        grid("log_odds_ratio"), grid("log_odds_se"), assumed, grid("p_presence"), grid("presence_change")
+        *map(grid, ("log_odds_ratio", "log_odds_se", "assumed_se", "log_odds_own_se", "p_presence", "presence_change"))
     )
     ranks = rows["rank"].where(rows["rank"] != "").groupby(where[1]).first().fillna("").to_numpy(dtype=object)
     whole, *without = (
@@ -49,6 +49,10 @@ def pooled_coefficients(
         for left_out in range(-1, len(names))
     )
     found = whole.found
+    leaning = np.sign(np.nan_to_num(abundance.z) + np.nan_to_num(presence.z))
+    for term, z in zip(term_names, signed_deviate(grid("p"), leaning), strict=True):
+        for message in on_opposed(z, names, term):
+            cohorts.warn("cohort_opposed", message)
 
     # From here arrays are features x terms x cohorts.
     own = (grid("significant") == 1).swapaxes(0, 1)
@@ -62,8 +66,8 @@ def pooled_coefficients(
     way = grid("way").swapaxes(0, 1)
     borne_out = (p_without <= SUPPORT_P) & (sign_without != -way)
     # Two cohorts leave one, which is not pooled: there its own test speaks.
-    leaning = np.sign(np.nan_to_num(abundance.z) + np.nan_to_num(presence.z)).swapaxes(0, 1)
-    agrees = ~own & (grid("p").swapaxes(0, 1) <= SUPPORT_P) & (leaning != -np.nansum(way, axis=2, keepdims=True))
+    agrees = ~own & (grid("p").swapaxes(0, 1) <= SUPPORT_P)
+    agrees &= leaning.swapaxes(0, 1) != -np.nansum(way, axis=2, keepdims=True)
     borne_out |= np.isnan(p_without) & agrees.any(axis=2, keepdims=True)
     alone = own & (own.sum(axis=2, keepdims=True) == 1) & ~borne_out
     only_in = np.where(alone.any(axis=2), names.to_numpy()[alone.argmax(axis=2)], "")
@@ -102,7 +106,8 @@ def pooled_coefficients(
     needed = (found.significant[..., None] & ~holds).reshape(len(table), -1)
     opposed = ((way > 0).any(axis=2) & (way < 0).any(axis=2)).ravel()
     checks = (result.run["diagnostics"] for result in cohorts.results.values())
-    totals = {taxon.rstrip(";") for each in checks for taxon in each.get("taxa_as_total", ())}
+    lineages = {taxon.rstrip(";") for each in checks for taxon in each.get("taxa_as_total", ())}
+    totals = {name for name in ids[ranks != FEATURE_RANK] if name.rstrip(";") in lineages}
     table["note"] = [
         _note(row, names[finds], names[needs], split, totals)
         for row, finds, needs, split in zip(
@@ -115,19 +120,19 @@ def pooled_coefficients(
         p_without=p_without[at], q_without=q_without[at], finding_without=holds[at]
     )
     no_global_tests = next(iter(cohorts.results.values())).global_tests.iloc[:0]
-    return Coefficients(table, no_global_tests, _record(cohorts, terms, table, given), parts)
+    return Coefficients(table, no_global_tests, record_pooling(cohorts, terms, table, given), parts)
 
 
 def _means(evidence: Evidence) -> Mean:
     """With arrays of features x terms."""
-    means = [pool(*term) for term in zip(evidence.estimate, evidence.se, evidence.shared, strict=True)]
+    means = [pool(y, Errors(*errors)) for y, *errors in zip(evidence.estimate, *evidence.errors, strict=True)]
     return Mean(*(np.column_stack([getattr(mean, field.name) for mean in means]) for field in fields(Mean)))
 
 
 def _note(row: Any, found_in: pd.Index, needed: pd.Index, opposed: bool, totals: set[str]) -> str:
     """`found_in` are the cohorts in which it is a finding, and `needed` those without which it is no pooled one.
 
-    Those findings may be `opposed`. `totals` are the lineages that stand for a total load that was not measured.
+    Those findings may be `opposed`. `totals` are the taxa that stand for a total load that was not measured.
     """
     sentences = []
     if np.isnan(row.p):
@@ -148,67 +153,6 @@ def _note(row: Any, found_in: pd.Index, needed: pd.Index, opposed: bool, totals:
         sentences.append("Abundance and presence point opposite ways.")
     if row.significant and not (row.ci_lower * row.ci_upper > 0 or row.log_odds_lower * row.log_odds_upper > 0):
         sentences.append("The cohorts are too few, or differ too much, for its interval to exclude no change.")
-    if row.significant and row.feature_id.rstrip(";") in totals:
+    if row.feature_id in totals:
         sentences.append(AS_TOTAL)
     return " ".join(sentences)
-
-
-def _record(cohorts: Cohorts, terms: list[SharedTerm], table: pd.DataFrame, given: dict[str, Any]) -> dict[str, Any]:
-    """With the keys of any run's record, and nothing about single samples."""
-    warnings = list(cohorts.warnings)
-    resting = table[table["significant"] & (table["only_in"] != "")]
-    if len(resting):
-        message = (
-            "Some pooled findings rest on one cohort, and the others do not bear them out: "
-            f"{quoted(resting['feature_id'].unique())}. Do not report them as replicated."
-        )
-        warnings.append({"code": "rests_on_one_cohort", "message": message})
-    lone = table[table["only_in"] != ""]
-    fates = np.where(lone["n_cohorts"] > 1, "the other cohorts do not bear out", "no other cohort tested")
-    tally = Counter(zip(lone["only_in"], fates.tolist(), strict=True))
-    notes = [f"{name!r} has {counted(n, 'finding')} that {fate}." for (name, fate), n in sorted(tally.items())]
-    return {
-        "format_version": FORMAT_VERSION,
-        "software_version": __version__,
-        "action": "combine",
-        "settings": given,
-        "model": {
-            "columns": [],
-            "terms": [term.record for term in terms],
-            "anchor": "cohorts",
-            "references": [],
-            "inference": "analytic",
-            "n_subjects": None,
-            "n_clusters": None,
-        },
-        "samples": {key: [] for key in ("ids", "totals", "reads", "kept", "offsets", "left_out")},
-        "features": {
-            "n_input": table["feature_id"].nunique(),
-            "n_analysed": table.dropna(subset=["p"])["feature_id"].nunique(),
-        },
-        "table_kind": "none",
-        "profile": False,
-        "cohorts": [_cohort(name, result.run, terms) for name, result in cohorts.results.items()],
-        "diagnostics": {
-            "terms": [{"term": term.record["name"]} for term in terms],
-            "reads_kept": 1.0,
-            "selection": None,
-            "warnings": warnings,
-            "notes": [*cohorts.notes, *notes],
-        },
-    }
-
-
-def _cohort(name: str, run: dict[str, Any], terms: list[SharedTerm]) -> dict[str, Any]:
-    return {
-        "name": name,
-        **{key: run[key] for key in ("format_version", "software_version", "action", "settings")},
-        "anchor": run["model"]["anchor"],
-        "n_samples": len(run["samples"]["ids"]),
-        "n_analysed": run["features"]["n_analysed"],
-        "terms": [
-            {"term": term.record["name"], "own": term.sources[name][0]["name"], "factor": term.sources[name][1]}
-            for term in terms
-            if name in term.sources
-        ],
-    }

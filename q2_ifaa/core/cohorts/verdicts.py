@@ -10,7 +10,7 @@ from scipy import special
 from ..effects import Effects, Findings, find, join
 from ..settings import Settings
 from ..study import Column, Term
-from .random_effects import deviate, pool
+from .random_effects import Errors, deviate, pool
 from .terms import SharedTerm
 
 # Results record neither of these, so they are set from real stool and oral studies.
@@ -18,20 +18,25 @@ CORRELATION = 0.3  # of a feature's two z: about 0.05 as a rule, and under this 
 ODDS_SLOPE = 0.5  # log odds of presence per unit of log abundance: the median. It only weighs the two tests
 
 
+def signed_deviate(p: np.ndarray, way: np.ndarray) -> np.ndarray:
+    """The normal deviate that has this two-sided p value, and the sign of `way`."""
+    return -np.sign(way) * special.ndtri(np.maximum(p, 1e-300) / 2)
+
+
 @dataclass(frozen=True)
 class Evidence:
     """On abundance or on presence. Arrays are terms x features x cohorts."""
 
     estimate: np.ndarray
-    se: np.ndarray
-    shared: np.ndarray  # the part of `se` that does not average out
+    errors: Errors
     z: np.ndarray  # of the cohort's own test
 
     @classmethod
-    def of(cls, estimate: np.ndarray, se: np.ndarray, assumed: np.ndarray, p: np.ndarray, way: np.ndarray) -> Evidence:
+    def of(
+        cls, estimate: np.ndarray, se: np.ndarray, assumed: np.ndarray, own: np.ndarray, p: np.ndarray, way: np.ndarray
+    ) -> Evidence:
         known = np.where(np.isfinite(estimate) & np.isfinite(p) & (se > 0) & np.isfinite(se), 1, np.nan)
-        z = -np.sign(way) * special.ndtri(np.maximum(p, 1e-300) / 2)
-        return cls(estimate * known, se * known, np.minimum(assumed, se), z * known)
+        return cls(estimate * known, Errors(se * known, np.minimum(assumed, se), own), signed_deviate(p, way) * known)
 
     def test(self, rows: np.ndarray, used: np.ndarray) -> np.ndarray:
         """3 x features x terms: the pooled z, the z that a unit change would give, and the `shared` part of its error.
@@ -39,8 +44,8 @@ class Evidence:
         What is pooled is each cohort's z times its standard error. Unlike the estimate, that carries the cohort's
         allowance for few samples, for skew, and for a group that never shows the feature.
         """
-        z, se, shared = (values[:, rows][:, :, used] for values in (self.z, self.se, self.shared))
-        terms = [(deviate(*term), pool(*term)) for term in zip(z * se, se, shared, strict=True)]
+        z, se, shared, own = (values[:, rows][:, :, used] for values in (self.z, *self.errors))
+        terms = [(deviate(*term), pool(*term)) for term in zip(z * se, map(Errors, se, shared, own), strict=True)]
         return np.stack([[z, 1 / mean.se, mean.shared / mean.se] for z, mean in terms], axis=-1)
 
 
@@ -62,7 +67,12 @@ def judge(
     terms: list[SharedTerm],
     settings: Settings,
 ) -> Verdicts:
-    """On the cohorts that are `used`. Features of one of the `families`, which are ranks, share an error rate."""
+    """Test the pooled effects on the cohorts that are `used` (bool), and call findings.
+
+    The two pooled z are joined by Cauchy's rule (Liu and Xie, 2020) and adjusted as one cohort's are. Their
+    correlation is ``CORRELATION * sqrt((1 - a^2) (1 - b^2)) + a b``, where a and b are the shared parts of their
+    errors. `families` has each feature's rank; the features of one rank share an error rate.
+    """
     groups = [np.flatnonzero(families == family) for family in np.unique(families)]
     stand_ins = [_as_term(term) for term in terms]
     parts = []

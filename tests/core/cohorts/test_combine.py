@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -121,7 +122,7 @@ def test_a_term_that_only_one_cohort_has_is_told_of(results):
 def test_the_example_of_a_term_map_joins_terms_that_are_not_matched_yet():
     renamed = study(1).metadata.replace({"group": {"treated": "ill"}})
     pooled = combine([fit(0, test=["group", "age"]), fit(1, metadata=renamed, test=["group", "age"])], ["A", "B"])
-    assert any("as 'B:group::ill=group::treated';" in each["message"] for each in pooled.run["diagnostics"]["warnings"])
+    assert any("as 'B:group::ill=group::treated'." in each["message"] for each in pooled.run["diagnostics"]["warnings"])
 
 
 def test_an_assumed_load_is_no_surer_for_being_assumed_four_times():
@@ -249,3 +250,81 @@ def test_a_finding_that_no_other_cohort_tested_is_not_said_to_have_failed(result
     table = study(3).table.assign(new=(study(3).metadata["group"] == "treated") * 40)
     pooled = combine([*results[:3], fit(3, table)], list("ABCD"))
     assert "'D' has 1 finding that no other cohort tested." in pooled.run["diagnostics"]["notes"]
+
+
+def message(result, code):
+    (found,) = (each["message"] for each in result.run["diagnostics"]["warnings"] if each["code"] == code)
+    return found
+
+
+def test_levels_of_other_names_get_no_guessed_sign_and_a_wrong_one_is_told_of(pooled):
+    def named(cohort, ill, well):
+        return fit(cohort, metadata=study(cohort).metadata.replace({"group": {"treated": ill, "control": well}}))
+
+    cohorts, names = (
+        [named(0, "CRC", "control"), named(1, "CRC", "control"), named(2, "cancer", "Healthy")],
+        list("ABC"),
+    )
+    wrong, right = "C:group::cancer=group::control", "C:group::cancer=-group::control"
+    advice = f"if 'cancer' means 'control', '{wrong}'; but if 'cancer' means 'CRC', '{right}'"
+    with pytest.raises(ValueError, match=advice):
+        combine(cohorts, names)
+    assert "in 'C' run against those in 'A', 'B'" in message(combine(cohorts, names, [wrong]), "cohort_opposed")
+    assert "cohort_opposed" not in codes(combine(cohorts, names, [right])) + codes(pooled)
+
+
+def test_a_level_that_both_terms_have_settles_the_sign(results):
+    other = fit(1, metadata=study(1).metadata.replace({"group": {"treated": "CRC", "control": "Control"}}))
+    with pytest.raises(ValueError, match="as 'B:group::Control=-group::treated'"):
+        combine([results[0], other], ["A", "B"])
+
+
+@pytest.mark.parametrize("n_right, n_swapped", [(1, 1), (3, 1), (2, 2)])
+def test_cohorts_whose_groups_were_swapped_are_told_of(results, n_right, n_swapped):
+    swap = {"group": {"treated": "control", "control": "treated"}}
+    swapped = [fit(c, metadata=study(c).metadata.replace(swap)) for c in range(n_right, n_right + n_swapped)]
+    names = list("ABCD")[: n_right + n_swapped]
+    said = message(combine(results[:n_right] + swapped, names), "cohort_opposed")
+    camps = re.search("effects in (.*) run against those in (.*?):", said).groups()
+    assert set(camps) == {", ".join(map(repr, camp)) for camp in (names[:n_right], names[n_right:])}
+
+
+def test_only_terms_of_one_kind_are_mapped():
+    def staged(cohort, stages):
+        metadata = study(cohort).metadata.assign(stage=np.resize(stages, 50))
+        return fit(cohort, metadata=metadata, test=["stage"], ordered_levels=[f"stage::{s}" for s in stages])
+
+    cohorts = [staged(0, ["I", "II", "III"]), staged(1, ["I", "II", "III", "IV"])]
+    said = " ".join(each["message"] for each in combine(cohorts, ["A", "B"]).run["diagnostics"]["warnings"])
+    assert set(re.findall("'([AB]:stage.*?)'", said)) == {f"{name}:stage (trend)=stage (trend)" for name in "AB"}
+    assert "stage (trend)" in set(combine(cohorts, ["A", "B"], ["B:stage (trend)=stage (trend)"]).table["term"])
+    for entry, refusal in (
+        ("stage::IV=stage (trend)", "not effects of one kind"),
+        ("stage (trend)=-stage (trend)", "opp"),
+    ):
+        with pytest.raises(ValueError, match=refusal):
+            combine(cohorts, ["A", "B"], [f"B:{entry}"])
+
+
+def test_a_group_coded_as_0_and_1_may_be_mapped_to_its_levels(results):
+    coded = fit(1, metadata=study(1).metadata.eval("case = 1 * (group == 'treated')", engine="python"), test=["case"])
+    mapped = combine([results[0], coded], term_map=["case=group::treated"])
+    pd.testing.assert_frame_equal(mapped.table[FIGURES], combine(results[:2]).table[FIGURES], atol=0.02)
+
+
+def test_cohorts_that_measure_against_different_things_are_told_of(results, pooled):
+    measured = [fit(cohort, load="load") for cohort in range(2)]
+    said = message(combine([*measured, results[2]], list("ABC")), "anchors_differ")
+    assert "in 'A', 'B', against a measured load" in said and "in 'C', against the other features" in said
+    assert "anchors_differ" not in codes(combine(measured)) + codes(pooled)
+
+
+def test_an_error_that_cohorts_share_does_not_hide_their_differences():
+    def i2(fold, **settings):
+        studies = [simulate(100, 60, changed=0.1, fold=(f, f), cohort=c) for c, f in enumerate(fold)]
+        table = combine([fit(0, each.table, each.metadata, **settings) for each in studies]).table
+        return table["lfc_i2"][studies[0].truth.to_numpy() != 0].median(), table["lfc_p_heterogeneity"].dropna()
+
+    plain = i2((1.2, 2.5, 5))[0]
+    assert plain > 0.85 and i2((1.2, 2.5, 5), load_fold_range=[0.1, 10])[0] == pytest.approx(plain, abs=0.05)
+    assert (i2((2, 2, 2), load_fold_range=[0.1, 10])[1] < 0.01).mean() < 0.1
