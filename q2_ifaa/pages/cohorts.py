@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..core.datatypes import FEATURE_RANK, Coefficients
-from ..core.study import counted
+from ..core.taxa import AS_TOTAL
 from . import methods, prose, terms
+from .cohort_basis import against, pooled_basis
 from .ids import with_short_sequences
 from .labels import label_features, with_taxa
-from .methods.shared import ADJUSTMENTS
+from .methods import pooling
 from .render import render
 from .samples import nullable
 from .terms import Run
@@ -24,21 +25,6 @@ _INTERVALS = {
     "odds": ["log_odds_ratio", "log_odds_lower", "log_odds_upper"],
 }
 _RATIOS = ["fold_change", "fold_lower", "fold_upper", "odds_ratio", "odds_lower", "odds_upper"]
-_ANCHORS = {
-    "majority": "most features unchanged",
-    "load": "measured load",
-    "partial_load": "load, in some samples",
-    "load_fold_range": "a given range of load",
-    "reference_features": "given references",
-}
-_CITATIONS = [
-    "Paule RC, Mandel J (1982). Consensus values and weighting factors. Journal of Research of the National Bureau of "
-    "Standards 87(5), 377–385.",
-    "Knapp G, Hartung J (2003). Improved tests for a random effects meta-regression with a single covariate. "
-    "Statistics in Medicine 22(17), 2693–2710.",
-    "Ignatiadis N, Sen B (2023). Empirical partially Bayes multiple testing and compound χ² decisions. "
-    "arXiv:2303.02887.",
-]
 
 
 def write_cohort_report(
@@ -46,11 +32,13 @@ def write_cohort_report(
 ) -> None:
     run, rows, parts = coefficients.run, coefficients.table, coefficients.cohorts
     assert parts is not None
+    rows, parts = (_without_total_intervals(table, rows) for table in (rows, parts))
     is_taxon = ~rows["rank"].isin(["", FEATURE_RANK])
     features, taxa = (rows.loc[which, "feature_id"].unique().tolist() for which in (~is_taxon, is_taxon))
     labels = with_taxa(label_features(features, taxonomy, level_delimiter), taxa)
     described = [_term(term, rows, parts, pd.Index(labels.ids), run) for term in terms.in_order(run)]
-    found, paragraph = rows[rows["significant"]], _paragraph(run)
+    found, paragraph = rows[rows["significant"]], pooling.paragraph(run, rows, parts)
+    basis = pooled_basis(run)
     render(
         output_dir,
         "cohorts.html",
@@ -59,24 +47,33 @@ def write_cohort_report(
         warnings=terms.warnings(run),
         rate=methods.error_rate(run["settings"]),
         paragraph=paragraph,
-        citations=[*methods.citations(paragraph), *_CITATIONS],
+        citations=pooling.citations(paragraph),
         topic=terms.topic([term for term in described if term["nFindings"]] or described),
         n_changed=found["feature_id"].nunique(),
-        ranked=_ranked(run),
+        ranked=pooling.ranked(run),
         n_findings=len(found),
         n_surviving=int(found["survives"].sum()),
         own_findings=parts.groupby("cohort")["significant"].sum().to_dict(),
-        anchors=_ANCHORS,
+        basis=basis.statement,
+        against=against,
         data={
             "terms": described,
             "cohorts": [cohort["name"] for cohort in run["cohorts"]],
+            "basis": basis.caption,
             "qName": "p" if run["settings"]["p_adjust_method"] == "none" else "q",
             "features": {"id": labels.ids, "name": labels.names, "tag": labels.tags, "lineage": labels.lineages},
         },
     )
     lineages = dict(zip(labels.ids, labels.lineages, strict=True))
-    sheets = {"Pooled": rows.sort_values("p", kind="stable"), "By cohort": parts}
+    sheets = {"Pooled": rows.sort_values("p", kind="stable").assign(basis=basis.caption), "By cohort": parts}
     write_workbook(Path(output_dir, "ifaa-results.xlsx"), {name: _sheet(s, lineages) for name, s in sheets.items()})
+
+
+def _without_total_intervals(table: pd.DataFrame, pooled: pd.DataFrame) -> pd.DataFrame:
+    """A taxon that holds nearly all reads stands for an unmeasured total, whose error no interval here allows for."""
+    noted = pooled["feature_id"][pooled["note"].str.contains(AS_TOTAL, regex=False)]
+    total = table["feature_id"].isin(noted)
+    return table.assign(**{name: table[name].mask(total) for name in ("se", "ci_lower", "ci_upper")})
 
 
 def _term(term: dict[str, Any], rows: pd.DataFrame, parts: pd.DataFrame, ids: pd.Index, run: Run) -> dict[str, Any]:
@@ -135,32 +132,3 @@ def _sheet(rows: pd.DataFrame, lineages: dict[str, str]) -> pd.DataFrame:
     rows = rows.join(ratios).assign(taxonomy=rows["feature_id"].map(lineages))
     first = [name for name in ("feature_id", "taxonomy", "term", "cohort", "significant", *_RATIOS) if name in rows]
     return rows[list(dict.fromkeys([*first, *rows.columns]))]
-
-
-def _ranked(run: Run) -> bool:
-    return any(cohort["action"] == "ranks" for cohort in run["cohorts"])
-
-
-def _paragraph(run: Run) -> str:
-    cohorts, settings = run["cohorts"], run["settings"]
-    sizes = prose.listed((f"{cohort['name']} ({counted(cohort['n_samples'], 'sample')})" for cohort in cohorts), 30)
-    reference = cohorts[0]["settings"].get("reference_feature")
-    old = [cohort["name"] for cohort in cohorts if cohort["format_version"] == 1]
-    ranked = " within each rank" if _ranked(run) else ""
-    method = ADJUSTMENTS.get(settings["p_adjust_method"])
-    sentences = [
-        f"The {len(cohorts)} cohorts {sizes} were each analysed with IFAA (Li et al., 2021), and pooled with "
-        f"q2-ifaa {run['software_version']}.",
-        f"For each of {counted(run['features']['n_analysed'], 'feature')} tested in at least two cohorts, log fold "
-        f"changes{f' in the ratio to {reference}' if reference else ''} and log odds ratios of presence were pooled by "
-        "random effects, with the between-cohort variance of Paule and Mandel (1982) and the modified 95% intervals of "
-        "Knapp and Hartung (2003).",
-        f"Only abundance was available from {prose.listed(old)}." if old else "",
-        "Uncertainty that came from assumptions about total load was treated as common to all cohorts.",
-        "The pooled means were tested with the distribution of between-cohort variance estimated from all features "
-        "(Ignatiadis and Sen, 2023), and the two tests were joined by Cauchy combination (Liu and Xie, 2020).",
-        f"P values were adjusted{ranked} by the {method} method." if method else "",
-        f"Findings were called at {methods.error_rate(settings)}.",
-        "The analysis was repeated with each cohort left out in turn." if len(cohorts) > 2 else "",
-    ]
-    return " ".join(filter(None, sentences))

@@ -76,7 +76,7 @@ function cohortSpec(term, row, width) {
     description: `${fullName(row.feature)} over cohorts`,
     title: heading(
       fitName(row.feature, width * 0.76),
-      `${term.title}. ${term.meaning} Lines are 95% intervals.`,
+      `${term.title}. ${term.meaning} ${DATA.basis} Lines are 95% intervals.`,
       width,
     ),
     spacing: 14,

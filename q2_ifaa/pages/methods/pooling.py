@@ -1,0 +1,103 @@
+"""The methods paragraph of `combine`. It names only the steps that ran."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ...core.study import counted
+from ..cohort_basis import pooled_basis
+from ..prose import listed
+from ..terms import Run, describe, in_order
+from .citations import CITATIONS as SHARED_CITATIONS
+from .shared import ADJUSTMENTS, error_rate
+
+MOST_NAMES = 30
+CITATIONS = {
+    **SHARED_CITATIONS,
+    "Paule and Mandel (1982)": (
+        "Paule RC, Mandel J (1982). Consensus values and weighting factors. Journal of Research of the National Bureau "
+        "of Standards 87(5), 377–385."
+    ),
+    "Knapp and Hartung (2003)": (
+        "Knapp G, Hartung J (2003). Improved tests for a random effects meta-regression with a single covariate. "
+        "Statistics in Medicine 22(17), 2693–2710."
+    ),
+    "Ignatiadis and Sen, 2023": (
+        "Ignatiadis N, Sen B (2023). Empirical partially Bayes multiple testing and compound χ² decisions. "
+        "arXiv:2303.02887."
+    ),
+}
+
+
+def paragraph(run: Run, pooled: pd.DataFrame, parts: pd.DataFrame) -> str:
+    """`pooled` and `parts` are the result's `table` and `cohorts`."""
+    return " ".join([*_design(run), *_pooling(run, pooled, parts), *_calls(run, pooled)])
+
+
+def citations(text: str) -> list[str]:
+    return [citation for short, citation in CITATIONS.items() if short in text]
+
+
+def _design(run: Run) -> Iterator[str]:
+    cohorts = run["cohorts"]
+    sizes = listed((f"{cohort['name']} ({counted(cohort['n_samples'], 'sample')})" for cohort in cohorts), MOST_NAMES)
+    yield (
+        f"The {len(cohorts)} cohorts {sizes} were each analysed with IFAA (Li et al., 2021), and pooled with "
+        f"q2-ifaa {run['software_version']}."
+    )
+    titles = [f"“{describe(term)['title']}”" for term in in_order(run)]
+    yield f"We pooled the comparison{'s' * (len(titles) > 1)} {listed(titles, 12)}."
+    adjusted: dict[str, list[str]] = {}
+    for cohort in cohorts:
+        adjusted.setdefault(listed(cohort["settings"]["adjust"] or ()) or "nothing", []).append(cohort["name"])
+    if len(adjusted) > 1:
+        each = (f"{columns} in {listed(names, MOST_NAMES)}" for columns, names in adjusted.items())
+        yield f"The models adjusted for {'; for '.join(each)}."
+    elif "nothing" not in adjusted:
+        yield f"Every cohort's model adjusted for {next(iter(adjusted))}."
+    yield pooled_basis(run).statement
+
+
+def _pooling(run: Run, pooled: pd.DataFrame, parts: pd.DataFrame) -> Iterator[str]:
+    on_presence = pooled["p_presence"].notna().any()
+    n = run["features"]["n_analysed"]
+    tested = f"{n:,} taxa and features" if ranked(run) else counted(n, "feature")
+    yield (
+        f"For each of {tested} tested in at least two cohorts, log fold changes"
+        f"{' and log odds ratios of presence' * bool(on_presence)} were pooled by random effects, with the "
+        "between-cohort variance of Paule and Mandel (1982) and the modified 95% intervals of Knapp and Hartung (2003)."
+    )
+    with_presence = set(parts.dropna(subset=["p_presence"])["cohort"])
+    without = [cohort["name"] for cohort in run["cohorts"] if cohort["name"] not in with_presence]
+    if on_presence and without:
+        yield f"Only abundance was available from {listed(without, MOST_NAMES)}."
+    if sum(cohort["anchor"] == "load_fold_range" for cohort in run["cohorts"]) > 1:
+        yield "The uncertainty of the assumed change in total load was treated as one error, common to the cohorts."
+    joined = ", and the two tests were joined by Cauchy combination (Liu and Xie, 2020)" if on_presence else ""
+    yield (
+        "The pooled means were tested with the distribution of between-cohort variance estimated from all features "
+        f"(Ignatiadis and Sen, 2023){joined}."
+    )
+
+
+def _calls(run: Run, pooled: pd.DataFrame) -> Iterator[str]:
+    settings, terms = run["settings"], run["model"]["terms"]
+    columns = {tuple(part["column"] for part in term["parts"]) for term in terms}
+    if method := ADJUSTMENTS.get(settings["p_adjust_method"]):
+        opening = f"{'Within each rank, p' if ranked(run) else 'P'} values were adjusted by the {method} method"
+        if len(columns) > 1 and settings["p_adjust_method"] in ("BH", "BY"):
+            yield (
+                f"{opening} for each tested column or interaction, in two stages so that the rate also holds over "
+                "those with findings (Benjamini and Bogomolov, 2014)."
+            )
+        else:
+            yield f"{opening}{', over all comparisons together' * (len(terms) > 1)}."
+    yield f"Findings were called at {error_rate(settings)}."
+    if pooled["n_cohorts"].max() > 2:
+        yield "The analysis was repeated with each cohort left out in turn."
+
+
+def ranked(run: Run) -> bool:
+    return any(cohort["action"] == "ranks" for cohort in run["cohorts"])
