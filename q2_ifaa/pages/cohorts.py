@@ -65,7 +65,7 @@ def write_cohort_report(
         },
     )
     lineages = dict(zip(labels.ids, labels.lineages, strict=True))
-    sheets = {"Pooled": rows.sort_values("p", kind="stable").assign(basis=basis.caption), "By cohort": parts}
+    sheets = {"Pooled": rows.sort_values("p", kind="stable").assign(measured_against=basis.caption), "By cohort": parts}
     write_workbook(Path(output_dir, "ifaa-results.xlsx"), {name: _sheet(s, lineages) for name, s in sheets.items()})
 
 

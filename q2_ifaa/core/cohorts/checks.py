@@ -106,15 +106,15 @@ def _doubts(results: dict[str, Coefficients]) -> Iterator[tuple[str, str]]:
         yield (
             "anchors_differ",
             f"The cohorts measure change against different things: {found}. If total load changed, their effects "
-            "differ for that reason alone, so findings are lost and the pooled changes are neither absolute nor "
-            "relative. Pool only cohorts of one kind, or run `estimate` on all of them in the same way.",
+            "differ for that reason alone, so findings are lost and the pooled changes have no one "
+            "meaning. Pool only cohorts of one kind, or run `estimate` on all of them in the same way.",
         )
     if old := [name for name, result in results.items() if result.run["format_version"] == 1]:
         yield (
             "old_format",
-            f"The results of {quoted(old)} are of format version 1, which holds no odds ratios and no doubt about the "
-            "total load. Only their abundance was pooled, so features that they gained or lost can be missed. Run "
-            "`estimate` on them again if you have the tables.",
+            f"The results of {quoted(old)} are of format version 1, which holds no odds ratios. Only their abundance "
+            "was pooled, so features that they gained or lost can be missed. Run `estimate` on them again if you have "
+            "the tables.",
         )
     for name, result in results.items():
         for warning in result.run["diagnostics"]["warnings"]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from ..datatypes import FEATURE_RANK, Coefficients
 from ..lineages import Level, are_lineages, read_levels
@@ -40,16 +41,16 @@ def join_synonyms(results: Mapping[str, Coefficients]) -> Synonyms:
             continue  # one cohort has all these lineages, and so shows them to be different taxa
         codes = {CODES.get(path[0].name.lower()) for path in paths.values()} - {None}
         if len(codes) > 1 or any(len(each) > 1 for each in by_cohort.values()):
-            unclear.append(_last_name(next(iter(paths.values()))))
+            unclear.append(key[2])
             continue
         times = Counter(lineage for each in by_cohort.values() for lineage in each)
         usual = max(sorted(times), key=times.__getitem__)
         for cohort, (lineage,) in by_cohort.items():
             common[cohort][key[0], lineage] = usual
-        joined.append(_last_name(paths[usual]))
+        joined.append(key[2])
         for lineage in sorted(times.keys() - {usual}):
-            differing = ((a.name, b.name) for a, b in zip(paths[lineage][:-1], paths[usual], strict=False))
-            parents.update((a, b) for a, b in differing if a and b and a != b)
+            own, other = _by_rank(paths[lineage]), _by_rank(paths[usual])
+            parents.update((own[rank], other[rank]) for rank in own if other.get(rank, own[rank]) != own[rank])
     renamed = {cohort: _renamed(result, common[cohort]) for cohort, result in results.items()}
     return Synonyms(renamed, _on_joined(joined, parents), _on_unclear(unclear))
 
@@ -61,15 +62,17 @@ def _named(result: Coefficients) -> Iterator[tuple[Key, str, list[Level]]]:
     lineages += [(False, feature, delimiter) for feature in own] if are_lineages(own, delimiter) else []
     for is_sum, lineage, between in sorted(lineages):
         path = read_levels(lineage, between)
-        last = max((position for position, level in enumerate(path) if level.name), default=None)
+        rank, name = next(reversed(_by_rank(path).items()), ("", ""))
         # A serial number, or an epithet without its genus, is no name by itself.
-        if last is not None and not (NUMBERED.fullmatch(path[last].name) or path[last].name.islower()):
-            rank, name = path[last].rank or f"level {last + 1}", path[last].name.replace("_", " ")
-            yield (is_sum, rank, name, tuple(level.label for level in path[last + 1 :])), lineage, path
+        if name and not (NUMBERED.fullmatch(name) or name.islower()):
+            below = takewhile(lambda level: not level.name, reversed(path))
+            yield (is_sum, rank, name, tuple(level.label for level in below)), lineage, path
 
 
-def _last_name(path: list[Level]) -> str:
-    return next(level.name for level in reversed(path) if level.name)
+def _by_rank(path: list[Level]) -> dict[str, str]:
+    """The names, coarsest first. Databases differ in whether they write a space or an underscore."""
+    named = ((level.rank or f"level {position}", level.name) for position, level in enumerate(path, 1) if level.name)
+    return {rank: name.replace("_", " ") for rank, name in named}
 
 
 def _renamed(result: Coefficients, common: dict[tuple[bool, str], str]) -> Coefficients:
