@@ -112,7 +112,7 @@ def ranks(
     `estimate`. Phase 1 runs only where the anchor needs it, which is with `final_references`.
     """
     with single_threaded():
-        study = check_study(table, metadata, Settings(**settings))
+        study = check_study(table, metadata, Settings(**settings), taxonomy, level_delimiter)
         tree = build_tree(study, taxonomy, level_delimiter)
         seeds = np.random.SeedSequence(study.settings.random_state).spawn(3)
         permuting, resampling, thinning = map(np.random.default_rng, seeds)

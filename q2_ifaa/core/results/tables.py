@@ -54,6 +54,9 @@ def coefficient_tables(anchor: Anchor, rows: np.ndarray, effects: Effects) -> tu
     notes = np.repeat(_filter_notes(observed)[:, None], len(terms), axis=1)
     notes[observed.analysed] = "Not among the features asked for."
     notes[where] = _row_notes(own, found, only_reference)
+    if changed := observed.study.feature_notes:
+        for row in (row for row in where.tolist() if ids[row] in changed):
+            notes[row] = [f"{changed[ids[row]]} {note}".strip() for note in notes[row]]
     between_levels = [len(term.columns) == 1 and bool(term.columns[0].levels) for term in design.terms]
     presence_change = np.where(between_levels, own.presence_change.clip(-1, 1), own.presence_change)
     table = {

@@ -10,6 +10,7 @@ from .model.design import Design, Term, at_baseline
 from .model.parameters import check_settings
 from .model.testability import narrowed, subset, within_shares
 from .table.named_features import feature_rows
+from .table.non_microbes import find_non_microbes, lineages_by_id, non_microbes_warning
 from .table.same_as_run import check_origin
 from .table.steps import (
     MOST_READS,
@@ -41,12 +42,15 @@ __all__ = [
     "check_study",
     "counted",
     "feature_rows",
+    "find_non_microbes",
     "find_steps",
     "is_whole",
+    "lineages_by_id",
     "listed",
     "lowest_values",
     "narrowed",
     "nearest",
+    "non_microbes_warning",
     "quoted",
     "rounding_errors",
     "rounding_grid",

@@ -37,6 +37,7 @@ class Aligned:
     known_references: np.ndarray  # rows of `table`; empty if none were given
     samples_left_out: dict[str, str]  # id -> reason
     features_left_out: dict[str, str]  # id -> its note in the results; its row of `table` is empty
+    feature_notes: dict[str, str]  # id -> its note in the results, where its row is not as it was given
     notes: tuple[str, ...]  # how the input was read, where a user might expect otherwise
     warnings: tuple[tuple[str, str], ...]  # code and message: signs that the input is not what it was taken for
 

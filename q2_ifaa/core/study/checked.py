@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from ..datatypes import Table
@@ -17,6 +18,7 @@ from .model.size import check_size
 from .model.testability import check_design
 from .preparation import prepare
 from .remarks import Remark
+from .table.non_microbes import find_non_microbes, lineages_by_id, non_microbes_warning
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,17 @@ class Study(Aligned):
         return self.settings.inference == "bootstrap" or (self.settings.inference == "auto" and self.design.wide)
 
 
-def check_study(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings) -> Study:
-    """Align the input and code its model. Raises ValueError, with the cause and the cure, if either fails."""
+def check_study(
+    table: pd.DataFrame | Table,
+    metadata: pd.DataFrame,
+    settings: Settings,
+    taxonomy: pd.Series | None = None,
+    delimiter: str = ";",
+) -> Study:
+    """Align the input and code its model. Raises ValueError, with the cause and the cure, if either fails.
+
+    The `taxonomy` serves only to warn of rows that are not microbes.
+    """
     aligned = prepare(table, metadata, settings)
     settings = replace(settings, n_jobs=threads(int(settings.n_jobs)))
     check_size(aligned)
@@ -43,5 +54,19 @@ def check_study(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: S
         if not aligned.samples_left_out:
             raise
         raise ValueError(f"{error} {after_losses(aligned.samples_left_out)}") from None
-    aligned = aligned.remarked([*check_codes(aligned, design), *map(Remark, notes)])
+    on_rows = _check_microbes(aligned, taxonomy if isinstance(taxonomy, pd.Series) else None, delimiter)
+    aligned = aligned.remarked([*on_rows, *check_codes(aligned, design), *map(Remark, notes)])
     return Study(**vars(aligned), settings=settings, design=design)
+
+
+def _check_microbes(study: Aligned, taxonomy: pd.Series | None, delimiter: str) -> list[Remark]:
+    """A reference may be the host's own reads, and is then no stray."""
+    used = np.diff(study.table.values.indptr) > 0
+    used[study.known_references] = False
+    lineages = lineages_by_id((study.table.feature_ids[row] for row in np.flatnonzero(used)), taxonomy)
+    found = find_non_microbes(lineages, delimiter)
+    tested = [
+        (c.name, (np.array(c.levels)[c.values] if c.levels else c.values).tolist()) for c in study.columns if c.tested
+    ]
+    message = non_microbes_warning(found, study.table, tested, all(lineages[name] != name for name in found))
+    return [] if message is None else [Remark(message, "not_microbes")]

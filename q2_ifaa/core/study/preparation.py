@@ -12,18 +12,19 @@ from ..settings import Settings
 from .aligned import Aligned, Column
 from .metadata.columns import Cells, as_metadata, read_cells
 from .metadata.covariates import read_covariate
-from .metadata.load import read_depth, read_load
+from .metadata.load import check_unmeasured, read_depth, read_load
 from .metadata.subjects import read_clusters, read_subjects
 from .model.baselines import check_category_order, set_baselines, set_orders
+from .model.load_range import check_load_range
 from .model.lost_samples import check_losses, check_lost_repeats
 from .model.parameters import check_settings
 from .model.roles import Roles, assign_roles
 from .model.usable_samples import metadata_rows, reasons_to_leave_out
 from .remarks import Remark
 from .table.kinds import as_abundances
-from .table.named_features import check_enough_features, known_references
+from .table.named_features import check_enough_features, known_references, refuse_total
 from .table.non_features import check_no_id_column, check_no_metadata
-from .table.totals import without_totals
+from .table.totals import TOTAL, unstacked
 from .table.values import as_table, sort_order, take
 from .wording import counted
 
@@ -48,7 +49,9 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
     remarks += check_no_metadata(given, metadata, rows, settings.reference_features)
 
     given, on_scale = as_abundances(given, settings.table_kind)
-    given, totals, on_totals = without_totals(given)
+    given, changed, on_totals = unstacked(given)
+    for name in sorted(changed.keys() & set(settings.reference_features)):
+        refuse_total(given, name, "reference_features")
     remarks += on_scale + on_totals
     left_out = reasons_to_leave_out(given, rows, cells.values(), known_references(given, settings.reference_features))
     if left_out:
@@ -71,10 +74,11 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
         clusters = read_clusters(cells[roles.cluster].take(rows), subjects)
     if roles.load is not None:
         load, found = read_load(read_cells(metadata, roles.load, False).take(rows), used.values)
-        remarks += found
+        remarks += found + check_unmeasured(load, roles.load, columns)
     if roles.depth is not None:
         depth = read_depth(cells[roles.depth].take(rows), used.values, settings.table_kind)
     based = set_baselines(columns, settings.reference_levels, cells, left_out)
+    remarks += check_load_range(based, settings)
     remarks += check_category_order([c for c in based if c.name in roles.compared], settings.reference_levels, metadata)
 
     return Aligned(
@@ -87,7 +91,8 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
         depth=depth,
         known_references=known_references(used, settings.reference_features),
         samples_left_out=left_out,
-        features_left_out=totals,
+        features_left_out={name: note for name, note in changed.items() if note == TOTAL},
+        feature_notes={name: note for name, note in changed.items() if note != TOTAL},
         notes=(),
         warnings=(),
     ).remarked(remarks)

@@ -10,7 +10,7 @@ from ..wording import folded, quoted
 from .columns import Cells, as_label
 from .dates import check_numbered_dates, check_written_dates, holds_dates
 from .missing_values import check_missing_codes
-from .text_in_numbers import NUMBER, check_missing_labels, check_strays
+from .text_in_numbers import AS_NUMBERS, NUMBER, check_missing_labels, check_numbers_as_text, check_strays
 
 
 def read_covariate(whole: Cells, rows: np.ndarray, tested: bool, compared: bool) -> tuple[Column, list[Remark]]:
@@ -37,10 +37,11 @@ def read_covariate(whole: Cells, rows: np.ndarray, tested: bool, compared: bool)
         return Column(used.name, tested, used.values), [*remarks, *map(Remark, notes)]
 
     levels = tuple(distinct)
-    remarks = check_written_dates(used, levels, sizes, compared) if dated else []
+    remarks = check_written_dates(used, levels, sizes, compared) if dated else check_numbers_as_text(used, levels)
     twins = case_twins(used.name, levels)
+    hints = [] if dated else [remark.message for remark in remarks]
     _check_grouping(used.name, levels, sizes)
-    notes += twins + _check_lone_samples(used, sizes[codes] == 1, compared, twins)
+    notes += twins + _check_lone_samples(used, sizes[codes] == 1, compared, twins + hints)
     return Column(used.name, tested, codes, levels), [*remarks, *map(Remark, notes)]
 
 
@@ -62,10 +63,7 @@ def _check_grouping(name: str, levels: tuple[str, ...], sizes: np.ndarray) -> No
     if 2 * (sizes == 1).sum() <= sizes.sum():
         return
     if all(NUMBER.fullmatch(level) for level in levels):
-        cure = (
-            "If it holds measurements, leave it out of `categorical`, and write 'numeric' under its name in any "
-            "'#q2:types' row of the metadata."
-        )
+        cure = f"It looks numeric. If it holds measurements, leave it out of `categorical`, and {AS_NUMBERS}."
     else:
         cure = "Take it out of the model, or merge its labels into a few groups."
     raise ValueError(

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from math import comb
 
 import numpy as np
 from scipy import sparse
 
+from ..aligned import Column
 from ..remarks import Remark
 from .column_names import mentions
 from .columns import Cells
@@ -20,6 +23,13 @@ DEPTH_WORDS = frozenset({"read", "depth", "library", "libsize", "seq", "sequence
 CLOSE_TO_DEPTH = 1 / 3  # of the spread of log depth: reads before filtering follow it this closely, and no real load
 SAMPLES_TRIED = 20
 FEWEST_LOADS = 4
+UNEVEN = 0.01  # the p value under which empty cells are said to gather in one group
+UNDER_LIMIT = re.compile(
+    r"\s*([<≤].*|0+([.,]0*)?(e[-+]?0+)?|b?l?l\.?o\.?[dq]\.?|b\.?[dq]\.?l\.?|blq|n\.?/?d\.?|neg(ative)?|no[ _]?c[tq]"
+    r"|(below|under|less than|too low).*|(not?[ _]|un|non-?)(detect|quantif|amplif).*|undet(ermined)?\.?)\s*",
+    re.IGNORECASE,
+)
+UNDER_LIMIT_CURE = "Write the assay's limit of detection in those cells. A fall is then at least as large as reported."
 
 
 def read_load(text_or_numbers: Cells, table: sparse.csr_matrix) -> tuple[np.ndarray, list[Remark]]:
@@ -30,6 +40,7 @@ def read_load(text_or_numbers: Cells, table: sparse.csr_matrix) -> tuple[np.ndar
             f"`load` column {text_or_numbers.name!r} has a value in only {len(measured)} of the usable samples. It "
             f"takes at least {FEWEST_LOADS}, in all the groups compared. Fill it in, or leave `load` out."
         )
+    _refuse_under_limit(text_or_numbers.take(measured))
     cells = as_numbers(text_or_numbers.take(measured), "load")
     load, every = cells.values, np.full(table.shape[1], np.nan)
     if (wrong := (load <= 0) | np.isinf(load)).any():
@@ -47,6 +58,26 @@ def read_load(text_or_numbers: Cells, table: sparse.csr_matrix) -> tuple[np.ndar
     return every, remarks + check_missing_amounts(cells)
 
 
+def check_unmeasured(load: np.ndarray, name: str, columns: Sequence[Column]) -> list[Remark]:
+    """Warn if the samples without a load are mostly of one group, by Fisher's exact test."""
+    unmeasured = np.isnan(load)
+    for column in (column for column in columns if column.tested and unmeasured.any()):
+        groups = {f"with {level!r}": column.values == code for code, level in enumerate(column.levels)} or {
+            "in the lower half": column.values <= column.values.mean(),
+            "in the upper half": column.values > column.values.mean(),
+        }
+        for label, members in groups.items():
+            lacking = (unmeasured & members).sum()
+            if _as_many_or_more(lacking, members.sum(), unmeasured.sum(), len(load)) < UNEVEN / len(groups):
+                message = (
+                    f"`load` column {name!r} is empty in {lacking} of the {members.sum()} samples {label} in "
+                    f"{column.name!r}, and in {unmeasured.sum() - lacking} of the other {(~members).sum()}. If those "
+                    f"loads were too low to measure, the fall in load is underestimated. {UNDER_LIMIT_CURE}"
+                )
+                return [Remark(message, "uneven_load")]
+    return []
+
+
 def read_depth(text_or_numbers: Cells, table: sparse.csr_matrix, table_kind: str) -> np.ndarray:
     """Each sample's sequenced reads; for a profile, in any one unit. `table` has the same samples."""
     cells = as_numbers(text_or_numbers, "depth")
@@ -61,6 +92,24 @@ def read_depth(text_or_numbers: Cells, table: sparse.csr_matrix, table_kind: str
             "features. Give the number of reads that each sample's counts were divided by, not thousands or millions."
         )
     return cells.values
+
+
+def _as_many_or_more(hits: int, drawn: int, marked: int, n: int) -> float:
+    """The hypergeometric tail. scipy.stats has it, but is slow to import."""
+    return sum(comb(marked, k) * comb(n - marked, drawn - k) for k in range(hits, min(drawn, marked) + 1)) / comb(
+        n, drawn
+    )
+
+
+def _refuse_under_limit(cells: Cells) -> None:
+    """The limit is the user's to give: the lowest load that was measured may lie far above it."""
+    under = cells.values == 0 if cells.numeric else np.array([bool(UNDER_LIMIT.fullmatch(v)) for v in cells.values])
+    if under.any():
+        raise ValueError(
+            f"`load` column {cells.name!r} holds {cells.show(under)}, which may be loads too low to measure. Do not "
+            f"empty those cells: that would hide the lowest loads, and make a fall seem smaller. {UNDER_LIMIT_CURE} "
+            "Leave a cell empty only if the sample was never measured, and remove blanks from the table."
+        )
 
 
 def _doubt(cells: Cells, table: sparse.csr_matrix) -> str | None:

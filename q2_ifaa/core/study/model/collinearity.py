@@ -2,8 +2,15 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Sequence
+from itertools import combinations
 
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ..aligned import Column
+from ..wording import counted, listed, quoted
 from .design import Design
 
 ZERO = 1e-9  # a variance under this, of columns whose variance is 1, is rounding
@@ -24,6 +31,36 @@ def dependent_columns(design: Design) -> np.ndarray:
             return dependent
     twins = (np.abs(design.matrix.T @ design.matrix / n) > 1 - ZERO).sum(axis=1) > 1
     return twins if (twins & design.tested).any() else twins | _nested(design, sources)
+
+
+def shared_levels(columns: Sequence[Column]) -> str:
+    """A clause on the few samples that have levels of their own in two columns which otherwise cross; or nothing."""
+    for first, second in combinations([column for column in columns if column.levels], 2):
+        links = sparse.csr_matrix(_crossed(first, second))
+        parts = csgraph.connected_components(sparse.bmat([[None, links], [links.T, None]]), directed=False)[1]
+        sides, sizes = np.split(parts, [len(first.levels)]), np.bincount(parts[first.values])
+        if len(sizes) > 1 and all((side == sizes.argmax()).sum() > 1 for side in sides):
+            ours, theirs = (
+                f"{quoted(np.array(column.levels)[side != sizes.argmax()])} in {column.name!r}"
+                for column, side in zip((first, second), sides, strict=True)
+            )
+            return f"The {counted(sizes.sum() - sizes.max(), 'sample')} with {ours} are exactly those with {theirs}"
+    return ""
+
+
+def empty_combinations(first: Column, second: Column) -> str:
+    """A parenthesis that names the pairs of levels that no sample has; or nothing."""
+    if not (first.levels and second.levels):
+        return ""
+    named = [f"{first.levels[a]!r} with {second.levels[b]!r}" for a, b in np.argwhere(_crossed(first, second) == 0)]
+    return f" (no sample has {listed(named)})" if named else ""
+
+
+def _crossed(first: Column, second: Column) -> np.ndarray:
+    """Levels x levels: the samples that have both."""
+    sizes = np.zeros((len(first.levels), len(second.levels)))
+    np.add.at(sizes, (first.values, second.values), 1)
+    return sizes
 
 
 def _nested(design: Design, sources: dict[tuple[str, ...], list[int]]) -> np.ndarray:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...numerics import LeastSquares, PartialRidge
-from .collinearity import dependent_columns
+from .collinearity import dependent_columns, empty_combinations, shared_levels
 from .design import Design
 
 LEAST_WITHIN = 0.1  # of a term's information: with this much within subjects, three in which it varies are enough
@@ -94,10 +94,20 @@ def _check_collinearity(design: Design) -> list[str]:
     if not (dependent & design.tested).any():
         return [f"The adjusting columns {_names(design, dependent)} repeat each other, which does no harm."]
     interactions = dependent & [len(source) == 2 for source in design.sources]
+    involved = {c.name: c for j in np.flatnonzero(dependent) for c in design.sources[j]}
+    columns = sorted(involved.values(), key=lambda column: not column.tested)
+    if shared := shared_levels(columns):
+        raise ValueError(
+            f"{shared}, so the effects of those levels cannot be told apart. If these samples are blanks or controls, "
+            "remove them from the table, or empty those cells to leave them out. Otherwise merge such a level with "
+            "another, or leave one of the columns out."
+        )
     if interactions.any():
+        empty = empty_combinations(*design.sources[interactions.argmax()])
         raise ValueError(
             f"The interaction {_names(design, interactions)} cannot be estimated, because some combination of its "
-            "two columns has no samples, or only one value. Drop the interaction, or merge or remove the sparse levels."
+            f"two columns has no samples, or only one value{empty}. Drop the interaction, or merge or remove the "
+            "sparse levels."
         )
     raise ValueError(
         f"The columns {_names(design, dependent)} are collinear: one is fixed by the rest, as when each batch holds "

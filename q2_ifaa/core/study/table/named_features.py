@@ -8,7 +8,7 @@ import numpy as np
 
 from ...datatypes import Table
 from ..wording import counted, nearest, quoted
-from .totals import lineage
+from .totals import find_parents
 
 FEWEST_FEATURES = 3  # of two, neither is a majority
 
@@ -25,13 +25,18 @@ def feature_rows(table: Table, ids: Sequence[str], parameter: str) -> np.ndarray
             f"{nearest(unknown[0], rows)}"
         )
     for name in (str(name) for name in ids if table.values.indptr[rows[name]] == table.values.indptr[rows[name] + 1]):
-        path = lineage(name)
-        if parts := [other for other in rows if other != name and lineage(other)[: len(path)] == path]:
-            raise ValueError(
-                f"`{parameter}` names {name!r}, which is the total of other rows ({quoted(sorted(parts), 2)}). Only "
-                "the finest rows of such a table are used: name those, or give a table of one rank."
-            )
+        refuse_total(table, name, parameter)
     return np.array(sorted({rows[name] for name in ids}), dtype=np.intp)
+
+
+def refuse_total(table: Table, name: str, parameter: str) -> None:
+    """Refuse a feature whose reads were given to the finer rows under it."""
+    children = np.flatnonzero(find_parents(table.feature_ids) == table.feature_ids.index(name))
+    if parts := sorted(table.feature_ids[row] for row in children):
+        raise ValueError(
+            f"`{parameter}` names {name!r}, which is the total of other rows ({quoted(parts, 2)}). Only the finest "
+            "rows of such a table are used whole: name those, or give a table of one rank."
+        )
 
 
 def known_references(table: Table, ids: Sequence[str]) -> np.ndarray:

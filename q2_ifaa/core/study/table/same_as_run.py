@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ...datatypes import Table
 from ..wording import counted, quoted
-from .totals import without_totals
-from .transforms import untransformed
+from .totals import emptied, find_parents, unstacked
+from .transforms import INVERSES, untransformed
 
 TOLERANCE = 1e-6  # totals are summed in another order, and may have been through text
 
@@ -32,11 +33,24 @@ def check_origin(table: Table, run: dict[str, Any], feature_ids: Iterable[str] =
     totals = _totals(table, samples)
     if not len(changed := np.flatnonzero(~np.isclose(totals, recorded, rtol=TOLERANCE, atol=0))):
         return table
-    read = without_totals(untransformed(table)[0])[0]
-    if np.allclose(_totals(read, samples), recorded, rtol=TOLERANCE, atol=0):
-        return read
+    for read in _readings(table):
+        if np.allclose(_totals(read, samples), recorded, rtol=TOLERANCE, atol=0):
+            return read
     first = changed[0]
     _refuse(f"sample {used[first]!r} sums to {totals[first]:.10g} here, and summed to {recorded[first]:.10g} then")
+
+
+def _readings(table: Table) -> Iterator[Table]:
+    """The ways in which this release reads a table, and then those that only the release before took on a guess."""
+    plain = untransformed(table)[0]
+    yield from (unstacked(each).table for each in (plain, table))
+    coarser = np.isin(np.arange(len(table.feature_ids)), find_parents(table.feature_ids))
+    yield replace(plain, values=emptied(plain.values, coarser))
+    for inverse in INVERSES.values():
+        values = table.values.copy()
+        with np.errstate(all="ignore"):
+            values.data = inverse(values.data)
+        yield replace(table, values=values)
 
 
 def _totals(table: Table, samples: list[int]) -> np.ndarray:

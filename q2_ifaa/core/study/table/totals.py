@@ -1,118 +1,166 @@
-"""Rows that are the totals of other rows: stacked ranks, HUMAnN's sums over strata, or a grand total."""
+"""Rows that include other rows: stacked ranks, HUMAnN's sums over strata, or a grand total."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ...datatypes import Table
+from ...lineages import RANKS, read_levels
 from ..remarks import Remark
 from ..wording import counted, quoted
+from .steps import PRECISION, SURE, is_whole, rounding_grid
 
-SEPARATOR = re.compile(r"\s*[|;]\s*|\.(?=[a-z]__)")  # R turns the others into stops
-RANKS = "dkpcofgst"  # as in `g__Blautia`, coarsest first
-ROUNDING = 0.02  # by which a total may differ from the sum of its parts
-SUM_ROUNDING = 1e-3  # the same for a grand total, which has no name to go by
-# Shares of the cells in which a row's parts are seen. A row of reads that were classified no further is often smaller
-# than the rows below it, and equals them only by chance. A total is never smaller, but for HUMAnN's, seldom.
-CONTAINED, EQUAL = 0.9, 0.25
-
-
-def without_totals(table: Table) -> tuple[Table, dict[str, str], list[Remark]]:
-    """The table with its totals set to zero, so that no read counts twice; the reason for each; and remarks."""
-    rows, remarks = _parents(table)
-    if not len(rows):
-        rows = _coarser_ranks(table)
-    values = _emptied(table.values, rows)
-    if len(grand := _grand_total(values)):
-        rows, values = np.append(rows, grand), _emptied(values, grand)
-    if not len(rows):
-        return table, {}, remarks
-    names = sorted(table.feature_ids[row] for row in rows)
-    used = sorted(set(table.feature_ids).difference(names))
-    message = (
-        f"The table holds totals beside their parts, as when ranks are stacked. So that no read counts twice, "
-        f"{counted(len(names), 'total')} ({quoted(names, 2)}) had to be left out, and only the finest rows were used: "
-        f"{counted(len(used), 'feature')} ({quoted(used, 2)}). To test a higher rank or the totals, give a table of "
-        "only those rows."
-    )
-    reasons = dict.fromkeys(names, "Left out: it is the total of other rows, which were analysed in its place.")
-    return replace(table, values=values), reasons, [*remarks, Remark(message)]
+STRATUM = re.compile(r"\|g__[^|]*\.s__[^|]*$")  # HUMAnN's `PWY-1|g__Dorea.s__Dorea_longicatena`
+ROUNDING = 1e-3  # by which a total may miss the sum of its parts; without it, no rounded profile shows its totals
+# Of the cells in which a parent's parts are seen, those in which it must hold them. A row of the reads that were
+# classified no further is often smaller than the rows under it. A total is smaller only by rounding.
+NEARLY_ALL = 0.95
+TOTAL = "Left out: it is the total of other rows, which were analysed in its place."
+OWN_READS = "This is not the whole taxon, but only its reads that no finer row holds."
 
 
-def lineage(name: str) -> tuple[str, ...]:
-    return tuple(SEPARATOR.split(name.rstrip("|; ")))
+class Unstacked(NamedTuple):
+    table: Table  # in which no read counts twice
+    notes: dict[str, str]  # by the id of each row that was changed: `TOTAL` or `OWN_READS`
+    remarks: list[Remark]
 
 
-def _parents(table: Table) -> tuple[np.ndarray, list[Remark]]:
-    """Rows whose id begins other ids, if they hold those rows' reads."""
-    ids, none = table.feature_ids, np.empty(0, dtype=np.intp)
-    if not any(mark in "".join(ids) for mark in ("|", ";", "__")):
-        return none, []
-    lineages = list(map(lineage, ids))
-    row_of = {lineages[row]: row for row in sorted(range(len(ids)), key=ids.__getitem__)}
-    above = [
-        next((row_of[path[:depth]] for depth in range(len(path) - 1, 0, -1) if path[:depth] in row_of), -1)
-        for path in lineages
-    ]
-    children = np.flatnonzero(np.array(above) >= 0)
-    parents, position = np.unique(np.array(above)[children], return_inverse=True)
-    if not len(parents):
-        return none, []
-    members = sparse.csr_matrix((np.ones(len(children)), (position, children)), shape=(len(parents), len(ids)))
-    parts = (members @ table.values).tocoo()
-    if not parts.nnz:
-        return none, []
-    ratios = np.asarray(table.values[parents[parts.row], parts.col]).ravel() / parts.data
-    # Only profilers write `|`, and their parents are always totals, if not always sums.
-    piped = all("|" in ids[row] for row in children)
-    contained, equal = (ratios > 1 - ROUNDING).mean(), (np.abs(ratios - 1) < ROUNDING).mean()
-    if (contained >= CONTAINED and equal >= EQUAL) or (piped and contained > 0.5):
-        return parents, []
-    if contained < CONTAINED:
-        return none, []
-    message = (
-        f"The table's rows {quoted(sorted(ids[row] for row in parents), 2)} begin the lineages of other rows and are "
-        "larger than those together, but are not their sums. All were analysed. If they include those rows' reads, "
-        "the reads count twice: give a table of one rank."
-    )
-    return none, [Remark(message, "stacked_ranks")]
+def unstacked(table: Table) -> Unstacked:
+    """Take from each row what it provably shares with finer rows. A row with nothing of its own is left empty."""
+    ids, values = table.feature_ids, table.values
+    changed, doubtful = np.zeros((2, len(ids)), dtype=bool)
+    if any(mark in "".join(ids) for mark in ("|", ";", "__", ":")):
+        parents, by_rank = find_parents(ids), _bare_ranks(ids)
+        changed, doubtful = _repeated_ranks(values, by_rank)
+        if any(map(STRATUM.search, ids)):  # a pathway's total is not the sum of its strata, so the rest means nothing
+            changed[[row for row, name in zip(parents, ids, strict=True) if row >= 0 and "|" in name]] = True
+        values = emptied(values, changed)
+        parents[changed[parents]] = -1
+        values, reduced, suspects = _own_reads(values, parents, ids)
+        changed |= reduced
+        doubtful = (doubtful | suspects) & ~changed
+    grand = _grand_total(values)
+    values, changed = emptied(values, grand), changed | grand
+    notes = {
+        ids[row]: OWN_READS if values.indptr[row + 1] > values.indptr[row] else TOTAL for row in np.flatnonzero(changed)
+    }
+    remarks = [_what_was_done(ids, notes)] if notes else []
+    if doubtful.any():
+        message = (
+            f"The table's rows {quoted(sorted(ids[row] for row in np.flatnonzero(doubtful)), 2)} may include the reads "
+            "of finer rows, but are not their sums. All were analysed. If they do include them, those reads count "
+            "twice: give a table of one rank."
+        )
+        remarks.append(Remark(message, "stacked_ranks"))
+    return Unstacked(replace(table, values=values), notes, remarks)
 
 
-def _coarser_ranks(table: Table) -> np.ndarray:
-    """Rows named `p__Firmicutes`, with no lineage, where each rank holds nearly all of a sample again."""
-    if "__" not in "".join(table.feature_ids):
-        return np.empty(0, dtype=np.intp)
-    rank = np.array([RANKS.find(name[0]) if name[1:3] == "__" else -1 for name in table.feature_ids])
-    present = np.unique(rank[rank >= 0])
-    if len(present) < 2 or any(len(lineage(table.feature_ids[row])) > 1 for row in np.flatnonzero(rank >= 0)):
-        return np.empty(0, dtype=np.intp)
-    sums = [(rank == each) @ table.values for each in present]
-    nested = all(
-        ((coarse >= (1 - ROUNDING) * fine) & (2 * fine >= coarse)).mean() >= CONTAINED
-        for coarse, fine in pairwise(sums)
-    )
-    return np.flatnonzero((rank >= 0) & (rank < present[-1]) & nested)
+def find_parents(ids: list[str]) -> np.ndarray:
+    """Features: the row of the nearest id that begins its lineage, or of a bare species' genus; otherwise -1."""
+    paths = [_path(name) for name in ids]
+    row_of = {paths[row]: row for row in sorted(range(len(ids)), key=ids.__getitem__)}
+    above = ([path[:depth] for depth in range(len(path) - 1, 0, -1)] for path in paths)
+    return np.array([next((row_of[path] for path in each if path in row_of), -1) for each in above], dtype=np.intp)
+
+
+def emptied(values: sparse.csr_matrix, rows: np.ndarray) -> sparse.csr_matrix:
+    """The values with these rows (bool) set to zero."""
+    if not rows.any():
+        return values
+    rest = values.copy()
+    rest.data[np.repeat(rows, np.diff(values.indptr))] = 0
+    rest.eliminate_zeros()
+    return rest
+
+
+def _path(name: str) -> tuple[str, ...]:
+    function, bar, stratum = name.rpartition("|")
+    if STRATUM.search(name) or (bar and stratum == "unclassified"):  # a function's name may hold any punctuation
+        return (*_path(function), stratum)
+    labels = tuple(level.label for level in read_levels(name))
+    if len(labels) == 1 and name.startswith("s__"):
+        return ("g__" + re.split("[_ ]", name[3:])[0], name)
+    return labels
+
+
+def _own_reads(
+    values: sparse.csr_matrix, parents: np.ndarray, ids: list[str]
+) -> tuple[sparse.csr_matrix, np.ndarray, np.ndarray]:
+    """The values with each proved total less its parts; those totals; and the parents that only may be totals.
+
+    One parent is proved a total by being the sum of its parts wherever they are seen. All are, if they hold their
+    parts nearly everywhere and either equal them in many cells or are written with bars, as only profilers do.
+    """
+    n, children = len(ids), np.flatnonzero(parents >= 0)
+    parts = sparse.csr_matrix((np.ones(len(children)), (parents[children], children)), shape=(n, n)) @ values
+    cells, none = parts.tocoo(), np.zeros(n, dtype=bool)
+    if not cells.nnz:
+        return values, none, none
+    rest = np.asarray(values[cells.row, cells.col]).ravel() - cells.data
+    rounded = not is_whole(values.data)
+    grid = rounding_grid(values.data) * (1 + np.bincount(parents[children], minlength=n))[cells.row] / 2
+    holds = rest >= -rounded * (ROUNDING * cells.data + grid)
+    equal = np.abs(rest) <= rounded * ROUNDING * cells.data
+    seen, agreeing = np.bincount(cells.row, minlength=n), np.bincount(cells.row, equal, n)
+    barred = all("|" in ids[row] for row in children)
+    totals = (agreeing > SURE) & (agreeing == seen)
+    if holds.mean() >= NEARLY_ALL and (barred or equal.sum() > SURE):
+        totals = np.isin(np.arange(n), parents)
+    suspects = (seen > 0) & ~totals & ((2 * rest >= -cells.data).mean() >= NEARLY_ALL)
+
+    # What parents lack shows how coarse the rounding is, even after samples were rescaled. Less than that is no rest.
+    largest = values.max(axis=0).toarray().ravel()
+    lacking = -(rest / largest[cells.col])[totals[cells.row]]
+    noise = rounded * max(2 * lacking[lacking < ROUNDING].max(initial=0), PRECISION**2)
+    own = values - emptied(parts, ~totals)
+    own.data[np.repeat(totals, np.diff(own.indptr)) & (own.data <= noise * largest[own.indices])] = 0
+    own.eliminate_zeros()
+    own.sort_indices()
+    return own, totals, suspects
+
+
+def _bare_ranks(ids: list[str]) -> list[np.ndarray]:
+    """Coarsest first, the rows (bool) of each rank that are named as `p__Firmicutes` is, with no lineage."""
+    codes = np.array([name.partition("__")[0] if name.count("__") == 1 else "" for name in ids])
+    return [rows for code in RANKS if (rows := codes == code).any()]
+
+
+def _repeated_ranks(values: sparse.csr_matrix, by_rank: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The ranks that sum in every sample to what a finer one does; and those that always hold a little more."""
+    totals, suspects = np.zeros((2, values.shape[0]), dtype=bool)
+    for (rows, coarse), (_, fine) in combinations([(rows, rows @ values) for rows in by_rank], 2):
+        totals |= rows & np.allclose(coarse, fine, rtol=ROUNDING, atol=0)
+        suspects |= rows & ((fine <= coarse) & (coarse <= 1.5 * fine)).all()
+    return totals, suspects
 
 
 def _grand_total(values: sparse.csr_matrix) -> np.ndarray:
-    """The row, if any, that is the sum of all others in every sample."""
+    """Features, bool: the row, if any, that is the sum of all others in every sample."""
     sums = values @ np.ones(values.shape[1])
-    row = int(sums.argmax())
-    if np.count_nonzero(sums) <= 2 or abs(2 * sums[row] / sums.sum() - 1) > SUM_ROUNDING:
-        return np.empty(0, dtype=np.intp)
-    everywhere = np.allclose(2 * values[row].toarray().ravel(), np.ones(len(sums)) @ values, rtol=SUM_ROUNDING)
-    return np.array([row] if everywhere else [], dtype=np.intp)
+    largest = np.arange(len(sums)) == sums.argmax()
+    if np.count_nonzero(sums) <= 2 or abs(2 * sums.max() / sums.sum() - 1) > ROUNDING:
+        return np.zeros(len(sums), dtype=bool)
+    return largest & np.allclose(largest @ values, ~largest @ values, rtol=ROUNDING, atol=0)
 
 
-def _emptied(values: sparse.csr_matrix, rows: np.ndarray) -> sparse.csr_matrix:
-    if not len(rows):
-        return values
-    emptied = values.copy()
-    emptied.data[np.repeat(np.isin(np.arange(values.shape[0]), rows), np.diff(values.indptr))] = 0
-    emptied.eliminate_zeros()
-    return emptied
+def _what_was_done(ids: list[str], notes: dict[str, str]) -> Remark:
+    totals, kept = (sorted(name for name, note in notes.items() if note == kind) for kind in (TOTAL, OWN_READS))
+    used = sorted(set(ids).difference(notes))
+    sentences = [
+        "The table holds totals beside their parts, as when ranks are stacked. So that no read counts twice, the "
+        f"finest rows were used: {counted(len(used), 'feature')} ({quoted(used, 2)})."
+    ]
+    if totals:
+        sentences.append(f"{counted(len(totals), 'total')} ({quoted(totals, 2)}) had to be left out.")
+    if kept:
+        sentences.append(
+            f"Of {counted(len(kept), 'coarser row')} ({quoted(kept, 2)}), only the reads that no finer row holds were "
+            "kept; those include the reads of any finer row that was removed from the table."
+        )
+    return Remark(" ".join([*sentences, "To test a higher rank, use `ranks`, or give a table of only those rows."]))

@@ -41,3 +41,20 @@ def test_depth_given_as_load_gets_a_warning(checked, table, name, load):
 )
 def test_a_real_load_passes_even_if_the_table_was_scaled_to_it(checked, table, load):
     assert checked(table, STUDY.metadata.assign(load=load), load="load").warnings == ()
+
+
+TREATED = STUDY.metadata["group"] == "treated"
+
+
+@pytest.mark.parametrize("cell", [0, "0", "<LOD", "< 1000", "ND", "BDL", "not detected", "Undetermined", "below LOQ"])
+def test_a_load_under_the_limit_is_not_to_be_emptied(checked, cell):
+    load = (LOAD if cell == 0 else LOAD.astype(str)).mask(TREATED & (LOAD.median() > LOAD), cell)
+    with pytest.raises(ValueError, match="Do not empty those cells.*Write the assay's limit of detection"):
+        checked(READS, STUDY.metadata.assign(load=load), load="load")
+
+
+def test_empty_loads_that_gather_in_one_group_get_a_warning(checked):
+    low, halved = LOAD.median() > LOAD, np.arange(60) % 4 < 2
+    uneven, even = (STUDY.metadata.assign(load=LOAD.mask(empty)) for empty in (TREATED & low, halved))
+    assert "samples with 'treated' in 'group'" in dict(checked(READS, uneven, load="load").warnings)["uneven_load"]
+    assert checked(READS, even, load="load").warnings == ()

@@ -41,3 +41,16 @@ def test_a_confounded_model_is_refused_however_wide(checked, mice, model, messag
 @pytest.mark.parametrize("adjust", [["litter", *noise(10)], ["litter", *noise(25)]])
 def test_a_wide_model_without_confounding_runs(checked, mice, adjust):
     assert checked(*mice, adjust=adjust).design.wide
+
+
+@pytest.mark.parametrize("model", [{"adjust": ["sex"]}, {"adjust": ["sex", "diet"]}, {"interactions": ["group:sex"]}])
+@pytest.mark.parametrize("label", ["not applicable", "blank"])
+def test_a_level_that_blanks_have_to_themselves_is_named(checked, trial, model, label):
+    trial.metadata.loc["S57":, ["group", "sex", "diet"]] = [label, "not applicable", "not applicable"]
+    with pytest.raises(ValueError, match=f"The 4 samples with .*{label!r} in 'group'.*blanks"):
+        checked(**model)
+
+
+def test_the_combination_that_an_interaction_lacks_is_named(checked, mice):
+    with pytest.raises(ValueError, match="no sample has 'control' with 'late'"):
+        checked(*mice, interactions=["group:stage"])

@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from q2_ifaa.core import estimate
+from q2_ifaa.core import estimate, ranks
+from q2_ifaa.core.study import as_table, check_origin
 from q2_ifaa.simulate import simulate
 
 COUNTS = simulate(60, 100, seed=1).table
@@ -29,12 +30,16 @@ def percent(table):
     return (100 * table.div(COUNTS.sum(axis=1), axis=0)).round(5)
 
 
+def rescaled(table):
+    return table.div(table.sum(axis=1), axis=0)
+
+
 STACKED = {
     "MetaPhlAn": (percent(stacked()), percent(rank(4))),
     "semicolons": (stacked("; ".join), rank(4, "; ".join)),
     "through R": (stacked(".".join), rank(4, ".".join)),
     "no lineages": (stacked(lambda path: path[-1]), rank(4, lambda path: path[-1])),
-    "species filtered": (stacked().iloc[:, :-10], pd.concat([rank(3).iloc[:, -2:], rank(4).iloc[:, :-10]], axis=1)),
+    "rescaled": (rescaled(percent(stacked())), rescaled(percent(stacked())).iloc[:, -100:]),
     "HUMAnN": (pd.concat([humann(3), humann(4)], axis=1), humann(4)),
     "HUMAnN's pathways": (pd.concat([humann(3) * 2, humann(4)], axis=1), humann(4)),
     "grand total": (COUNTS.assign(Sum=COUNTS.sum(axis=1)), COUNTS),
@@ -72,3 +77,55 @@ def test_parents_that_may_be_totals_get_a_warning(checked):
 def test_a_total_cannot_be_a_reference(checked):
     with pytest.raises(ValueError, match="'k__Bacteria.p__P0', which is the total of other rows"):
         checked(stacked(), reference_features=["k__Bacteria|p__P0"])
+
+
+def kraken(name="|".join):
+    """A stacked table in which 40% of the organisms get no species, and the reads that stop at each row."""
+    table = stacked(name)
+    stops = [name(path[:3] if i % 5 < 2 else path) for i, path in enumerate(PATHS)]
+    return table.drop(columns=[name(p) for i, p in enumerate(PATHS) if i % 5 < 2]), COUNTS.T.groupby(stops).sum().T
+
+
+@pytest.mark.parametrize("scale", [1, 1 / COUNTS.sum(axis=1)], ids=["counts", "proportions"])
+@pytest.mark.parametrize("name", ["|".join, ";".join])
+def test_a_parent_keeps_its_own_reads(checked, name, scale):
+    table, own = (frame.mul(scale, axis=0) for frame in kraken(name))
+    study = checked(table)
+    pd.testing.assert_frame_equal(used(study), own, check_dtype=False)
+    assert "Of 25 coarser rows" in study.notes[-1] and not study.warnings
+
+
+def test_genera_are_whole_again_in_ranks_and_their_own_reads_say_what_they_are(trial):
+    ours, whole = (ranks(table, trial.metadata, test=["group"]).table for table in (kraken()[0], kraken()[1]))
+    pd.testing.assert_frame_equal(
+        *(t.query("rank == 'genus'")[["name", "lfc", "q"]].reset_index(drop=True) for t in (ours, whole))
+    )
+    assert "not the whole taxon" in ours.set_index("feature_id").loc["k__Bacteria|p__P0|g__G00", "note"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("noise", [0.3, 0.8])
+def test_features_named_by_their_best_rank_all_stay(checked, seed, noise):
+    data = simulate(60, 200, spread=1, noise=noise, seed=seed)
+    names = [f"g__G{i}" if i < 116 else f"s__G{i - 116}_sp{i}" for i in range(200)]
+    study = checked(data.table.set_axis(names, axis=1), data.metadata)
+    assert study.table.values.sum() == data.table.sum().sum() and not study.notes
+
+
+def test_one_total_among_rows_that_are_none_goes_alone(checked):
+    table = COUNTS.set_axis([f"g__G{i}" if i < 40 else f"s__G{i // 2 - 20}_sp{i}" for i in range(100)], axis=1)
+    study = checked(table.assign(g__G3=table["s__G3_sp46"] + table["s__G3_sp47"]))
+    assert list(study.features_left_out) == ["g__G3"] and not study.feature_notes and not study.warnings
+
+
+def test_a_parent_with_reads_of_its_own_cannot_be_a_reference(checked):
+    with pytest.raises(ValueError, match="which is the total of other rows"):
+        checked(kraken()[0], reference_features=["k__Bacteria|p__P0|g__G00"])
+
+
+@pytest.mark.parametrize("finest_only", [False, True], ids=["this release", "the release before"])
+def test_a_report_reads_the_table_as_its_run_did(finest_only):
+    table, own = kraken()
+    totals = (own.filter(like="s__") if finest_only else own).sum(axis=1)
+    run = {"samples": {"ids": list(table.index), "totals": list(totals)}, "features": {"n_input": table.shape[1]}}
+    np.testing.assert_array_equal(check_origin(as_table(table), run).values.sum(axis=0).A1, totals)
