@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from scipy import sparse
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SIGNED_COUNT = "signed_count::"  # followed by a term, names a column of `Selection.table`
 FEATURE_RANK = "feature"  # in a result of `ranks`, the rank of the table's own features
 COHORT_FIGURES = (

@@ -37,7 +37,7 @@ def with_last_row_twice(text):
 DAMAGE = [
     ("run.json", lambda text: text[:200], "run.json is not valid JSON"),
     ("run.json", lambda text: "[]", "format_version must be a whole number"),
-    ("run.json", lambda text: '{"format_version": 3}', "format version 3.*Update q2-ifaa"),
+    ("run.json", lambda text: '{"format_version": 99}', "format version 99.*Update q2-ifaa"),
     ("run.json", in_record(lambda run: run["model"].pop("terms")), "model.terms is missing"),
     ("run.json", in_record(lambda run: run["samples"]["ids"].insert(0, 7)), r"samples.ids\[0\] cannot be 7"),
     ("run.json", in_record(lambda run: run["samples"]["kept"].pop()), "samples.kept does not have one value per"),
@@ -88,7 +88,7 @@ def test_a_newer_artifact_asks_for_an_update_whatever_else_changed(name, pilot_r
     saved = artifact.save(str(tmp_path / name))
     with zipfile.ZipFile(saved) as old, zipfile.ZipFile(tmp_path / "newer.qza", "w") as new:
         for path in old.namelist():
-            text = old.read(path).decode().replace(*ids).replace('"format_version": 2', '"format_version": 3')
+            text = old.read(path).decode().replace(*ids).replace('"format_version": ', '"format_version": 99')
             new.writestr(path.replace(*ids).replace(f"{name}.tsv", "renamed.tsv"), text)
-    with pytest.raises(ValidationError, match="format version 3.*Update q2-ifaa"):
+    with pytest.raises(ValidationError, match="format version 99.*Update q2-ifaa"):
         qiime2.Artifact.load(tmp_path / "newer.qza").view(pd.DataFrame)

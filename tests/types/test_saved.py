@@ -80,5 +80,6 @@ def test_pages(name, ifaa, exported):
         assert "treated" in (exported(page) / "index.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.xfail(strict=True, reason="Version 3 is not released yet. Its artifacts are saved when it is.")
 def test_the_current_format_version_has_saved_artifacts():
     assert load(f"v{FORMAT_VERSION}/coefficients").view(Coefficients).run["format_version"] == FORMAT_VERSION
