@@ -31,6 +31,13 @@ def test_each_features_floor_and_each_samples_depth_are_found():
     assert np.corrcoef(limits.floors[near_limit], -np.log(lengths[near_limit]))[0, 1] > 0.75
 
 
+def test_a_sample_of_few_features_is_not_taken_for_a_shallow_one():
+    table = profile(0, trimmed=False)[0]
+    table.iloc[:10] = table.iloc[:10].where(table.iloc[:10].rank(axis=1, ascending=False) <= 4, 0)
+    depths = find_limits(sparse.csr_matrix(table.T), np.ones((100, 1)), None, np.ones(200, dtype=bool)).depths
+    assert np.abs(depths[:10] - depths[10:].mean()).max() < 2
+
+
 @pytest.mark.parametrize("trimmed", [False, True])
 @pytest.mark.parametrize("depth", [None, "reads"])
 def test_a_depth_gap_gives_no_false_findings(trimmed, depth):

@@ -75,3 +75,8 @@ def test_a_denoiser_that_misses_low_counts_is_found():
     reads = recover(COUNTS * kept)
     np.testing.assert_allclose(reads.detection[:9], np.clip((np.arange(9) - 1) / 8, 0, 1), atol=0.25)
     assert 7 <= reads.surely_reported().limit <= 12
+
+
+def test_a_few_stray_singletons_do_not_hide_a_limit():
+    strays = (COUNTS == 1) & (np.random.default_rng(0).random(COUNTS.shape) < 0.05)
+    assert recover(COUNTS * ((COUNTS > 1) | strays)).limit == 2

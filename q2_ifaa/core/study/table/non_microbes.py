@@ -68,7 +68,7 @@ def non_microbes_warning(
         named = [feature for feature, (kind, _) in found.items() if kind != UNCLASSIFIED]
         shares, of_named = (_shares(table, features, groups.values()) for features in (found, named))
         matters |= of_named.max() >= MATTERS or 1 - shares.min() >= LEAST_FOLD * (1 - shares.max())
-        each = (f"{share:.0%} where {name}" for name, share in zip(groups, shares, strict=True))
+        each = (f"{f'{share:.0%}' if not 0 < share < 0.01 else 'under 1%'} where {name}" for name, share in zip(groups, shares, strict=True))
         sentences.append(f"Their mean share of a sample is {listed(each, 8)}.")
     if not matters:
         return None

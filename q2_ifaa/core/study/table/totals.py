@@ -16,6 +16,7 @@ from ..remarks import Remark
 from ..wording import counted, quoted
 from .steps import PRECISION, SURE, is_whole, rounding_grid
 
+MARKS = ("|", ";", "__", ":")  # every level of a lineage but the first has one at least
 STRATUM = re.compile(r"\|g__[^|]*\.s__[^|]*$")  # HUMAnN's `PWY-1|g__Dorea.s__Dorea_longicatena`
 ROUNDING = 1e-3  # by which a total may miss the sum of its parts; without it, no rounded profile shows its totals
 # Of the cells in which a parent's parts are seen, those in which it must hold them. A row of the reads that were
@@ -35,7 +36,7 @@ def unstacked(table: Table) -> Unstacked:
     """Take from each row what it provably shares with finer rows. A row with nothing of its own is left empty."""
     ids, values = table.feature_ids, table.values
     changed, doubtful = np.zeros((2, len(ids)), dtype=bool)
-    if any(mark in "".join(ids) for mark in ("|", ";", "__", ":")):
+    if any(mark in "".join(ids) for mark in MARKS):
         parents, by_rank = find_parents(ids), _bare_ranks(ids)
         changed, doubtful = _repeated_ranks(values, by_rank)
         if any(map(STRATUM.search, ids)):  # a pathway's total is not the sum of its strata, so the rest means nothing
@@ -63,6 +64,9 @@ def unstacked(table: Table) -> Unstacked:
 
 def find_parents(ids: list[str]) -> np.ndarray:
     """Features: the row of the nearest id that begins its lineage, or of a bare species' genus; otherwise -1."""
+    marks = {sum(map(name.rstrip("|; ").count, MARKS)) for name in ids}
+    if len(marks) == 1 and marks != {1}:  # no lineages, or all of one depth; reading them would take long
+        return np.full(len(ids), -1)
     paths = [_path(name) for name in ids]
     row_of = {paths[row]: row for row in sorted(range(len(ids)), key=ids.__getitem__)}
     above = ([path[:depth] for depth in range(len(path) - 1, 0, -1)] for path in paths)

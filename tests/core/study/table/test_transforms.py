@@ -28,6 +28,7 @@ UNDONE = {
     "Hellinger": (SHARES**0.5, SHARES),
     "Hellinger, then filtered": (SHARES.iloc[:, :50] ** 0.5, SHARES.iloc[:, :50]),
     "arcsine": (np.arcsin(MEASURED**0.5), MEASURED),
+    "rounded percentages": (np.log2((100 * MEASURED).round(5) + 1), (100 * MEASURED).round(5)),
     "percentages": (np.log10(100 * MEASURED + 1), 100 * MEASURED),
 }
 
