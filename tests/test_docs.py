@@ -91,9 +91,9 @@ def test_the_recipe_for_shotgun_tables_ends_in_reports(tmp_path):
     combined.to_csv(tmp_path / "bracken_combined.txt", sep="\t")
 
     subprocess.run([sys.executable, "-c", blocks("docs/recipes.md", "python")], cwd=tmp_path, check=True)
-    for name, note in (("metaphlan", "own detection limit"), ("bracken", "Counts under 10")):
+    for name in ("metaphlan", "bracken"):
         qiime2.Visualization.load(tmp_path / f"{name}.qzv").export_data(tmp_path / name)
-        assert note in (tmp_path / name / "index.html").read_text(encoding="utf-8")
+        assert "own detection limit" in (tmp_path / name / "index.html").read_text(encoding="utf-8")
 
 
 def test_the_recipes_for_ranks_and_cohorts_end_with_findings(tmp_path):

@@ -37,6 +37,7 @@ def basis(run: Run) -> Basis:
         return Basis(references, statement, f"Relative to {given}.")
     if kind == "load_fold_range":
         folds = "a fold change in total load of {:g} to {:g}".format(*settings["load_fold_range"])
+        folds = f"{folds} {range_unit(run)}".strip()
         statement = (
             f"Total load was not measured: changes rest on the range that you gave, {folds}. They are changes in "
             "absolute abundance only if that is right."
@@ -65,6 +66,12 @@ def screen_basis(run: Run) -> Basis:
         "only if most features stayed the same."
     )
     return Basis(name, statement, f"Relative to {name}.", assumed=True)
+
+
+def range_unit(run: Run) -> str:
+    """What `load_fold_range` is per, if the tested column is numeric."""
+    column = next(column for column in run["model"]["columns"] if column["tested"])
+    return "" if column["levels"] else f"per unit of {column['name']}"
 
 
 def by_mode(run: Run) -> bool:

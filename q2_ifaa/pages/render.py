@@ -27,9 +27,9 @@ def render(output_dir: str | Path, template: str, **context: Any) -> None:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(counted=counted, listed=prose.listed, percent=prose.percent, brief=with_short_sequences)
-    # The core's messages set parameters' names in backticks. Every second piece is one.
-    parameter = re.compile(f"`({'|'.join(map(re.escape, context['run']['settings']))})`")
-    environment.filters["pieces"] = parameter.split
+    # The core's messages set parameters' names and commands in backticks. Every second piece is one.
+    code = [*map(re.escape, context["run"]["settings"]), r"qiime [^`]+", r"table\.drop\([^`]+"]
+    environment.filters["pieces"] = re.compile(f"`({'|'.join(code)})`").split
     page = environment.get_template(template).render(context)
     # File by file, since copytree would carry over the modes of a read-only installation.
     for source in (_HERE / "assets").rglob("*"):

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..core.datatypes import Coefficients, Selection, Table
 from ..core.study import check_origin
-from . import download, findings, firm, methods, prose, samples, terms
+from . import download, findings, firm, methods, non_microbes, prose, samples, terms
 from .basis import basis, by_mode, majority_weights
 from .comparisons import comparison, pooled
 from .labels import Labels, label_features
@@ -64,7 +64,7 @@ def write_report(
         leans=any(weight < 1 for weight in majority_weights(run)),
         from_set_b=run["model"]["anchor"] == "majority" and not by_mode(run),
         orders=terms.orders(run),
-        warnings=terms.warnings(run),
+        warnings=[*non_microbes.warnings(coefficients, table, taxonomy, level_delimiter), *terms.warnings(run)],
         topic=terms.topic([term for term in described if term["nFindings"]] or described),
         n_tested=int(tested.sum()),
         n_changed=rows.loc[rows["significant"], "feature_id"].nunique(),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...core.study import counted
-from ..basis import basis, by_mode, majority_weights
+from ..basis import basis, by_mode, majority_weights, range_unit
 from ..prose import percent
 from ..terms import Run
 from . import shared
@@ -73,9 +73,10 @@ def _anchor(run: Run) -> Iterator[str]:
         return
     if kind == "load_fold_range":
         low, high = settings["load_fold_range"]
+        where = range_unit(run) or "in each comparison with the baseline"
         yield (
-            f"Total load was not measured; its fold change was assumed to lie between {low:g} and {high:g} in each "
-            "comparison with the baseline, and that uncertainty was carried into every interval and p value. The "
+            f"Total load was not measured; its fold change was assumed to lie between {low:g} and {high:g} "
+            f"{where}, and that uncertainty was carried into every interval and p value. The "
             "effects are changes in absolute abundance only if that assumption holds."
         )
         return

@@ -52,7 +52,7 @@ def non_microbes_warning(
     by_taxonomy: bool,
     findings: Collection[str] = (),
 ) -> str | None:
-    """The warning, if the rows `found` hold enough reads to matter or are among the `findings`.
+    """The warning, if the rows `found` hold enough reads to matter or, without a table, are among the `findings`.
 
     `table` has the samples of `tested`, in their order.
     """
@@ -67,16 +67,19 @@ def non_microbes_warning(
         groups = dict(group for variable in tested for group in _groups(*variable))
         named = [feature for feature, (kind, _) in found.items() if kind != UNCLASSIFIED]
         shares, of_named = (_shares(table, features, groups.values()) for features in (found, named))
-        matters |= of_named.max() >= MATTERS or 1 - shares.min() >= LEAST_FOLD * (1 - shares.max())
-        each = (f"{f'{share:.0%}' if not 0 < share < 0.01 else 'under 1%'} where {name}" for name, share in zip(groups, shares, strict=True))
+        matters = of_named.max() >= MATTERS or 1 - shares.min() >= LEAST_FOLD * (1 - shares.max())
+        each = (
+            f"{f'{share:.0%}' if not 0 < share < 0.01 else 'under 1%'} where {name}"
+            for name, share in zip(groups, shares, strict=True)
+        )
         sentences.append(f"Their mean share of a sample is {listed(each, 8)}.")
     if not matters:
         return None
     if called:
         sentences.append(f"They are {len(called):,} of the {counted(len(findings), 'finding')}.")
     sentences.append(
-        "They were analysed like any feature. As their share rises, that of every microbe falls, so a `load` or a "
-        "range that does not count them gives false findings."
+        "They were analysed like any feature. As their share rises, that of every microbe falls, so a measured or "
+        "assumed load that does not count them gives false findings."
     )
     return " ".join([*sentences, _cure(found, by_taxonomy, table is not None and table.relative)])
 

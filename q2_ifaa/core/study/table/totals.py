@@ -167,4 +167,4 @@ def _what_was_done(ids: list[str], notes: dict[str, str]) -> Remark:
             f"Of {counted(len(kept), 'coarser row')} ({quoted(kept, 2)}), only the reads that no finer row holds were "
             "kept; those include the reads of any finer row that was removed from the table."
         )
-    return Remark(" ".join([*sentences, "To test a higher rank, use `ranks`, or give a table of only those rows."]))
+    return Remark(" ".join([*sentences, "To test a higher rank, use the ranks action, or give a table of only those rows."]))
