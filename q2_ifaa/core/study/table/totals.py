@@ -19,8 +19,8 @@ from .steps import PRECISION, SURE, is_whole, rounding_grid
 MARKS = ("|", ";", "__", ":")  # every level of a lineage but the first has one at least
 STRATUM = re.compile(r"\|g__[^|]*\.s__[^|]*$")  # HUMAnN's `PWY-1|g__Dorea.s__Dorea_longicatena`
 ROUNDING = 1e-3  # by which a total may miss the sum of its parts; without it, no rounded profile shows its totals
-# Of the cells in which a parent's parts are seen, those in which it must hold them. A row of the reads that were
-# classified no further is often smaller than the rows under it. A total is smaller only by rounding.
+# Of the cells that speak for or against stacked ranks, those that must speak for them. Without it, a row of the reads
+# that were classified no further passes for a total, though it is often smaller than the rows under it.
 NEARLY_ALL = 0.95
 TOTAL = "Left out: it is the total of other rows, which were analysed in its place."
 OWN_READS = "This is not the whole taxon, but only its reads that no finer row holds."
@@ -98,8 +98,9 @@ def _own_reads(
 ) -> tuple[sparse.csr_matrix, np.ndarray, np.ndarray]:
     """The values with each proved total less its parts; those totals; and the parents that only may be totals.
 
-    One parent is proved a total by being the sum of its parts wherever they are seen. All are, if they hold their
-    parts nearly everywhere and either equal them in many cells or are written with bars, as only profilers do.
+    One parent is proved a total by being the sum of its parts wherever they are seen. All are, but for one that is
+    mostly smaller, if they equal their parts in many cells and fall short in next to none. Where lineages are written
+    with bars, as only profilers do, holding the parts counts as much as equalling them.
     """
     n, children = len(ids), np.flatnonzero(parents >= 0)
     parts = sparse.csr_matrix((np.ones(len(children)), (parents[children], children)), shape=(n, n)) @ values
@@ -114,8 +115,10 @@ def _own_reads(
     seen, agreeing = np.bincount(cells.row, minlength=n), np.bincount(cells.row, equal, n)
     barred = all("|" in ids[row] for row in children)
     totals = (agreeing > SURE) & (agreeing == seen)
-    if holds.mean() >= NEARLY_ALL and (barred or equal.sum() > SURE):
-        totals = np.isin(np.arange(n), parents)
+    # By chance a row falls short of others at least as often as it equals them.
+    borne_out, short = (holds if barred else equal).sum(), np.bincount(cells.row, ~holds, n)
+    if borne_out > SURE and borne_out >= NEARLY_ALL * (borne_out + short.sum()):
+        totals = np.isin(np.arange(n), parents) & (short <= np.maximum(SURE, seen / 2))
     suspects = (seen > 0) & ~totals & ((2 * rest >= -cells.data).mean() >= NEARLY_ALL)
 
     # What parents lack shows how coarse the rounding is, even after samples were rescaled. Less than that is no rest.
@@ -167,4 +170,5 @@ def _what_was_done(ids: list[str], notes: dict[str, str]) -> Remark:
             f"Of {counted(len(kept), 'coarser row')} ({quoted(kept, 2)}), only the reads that no finer row holds were "
             "kept; those include the reads of any finer row that was removed from the table."
         )
-    return Remark(" ".join([*sentences, "To test a higher rank, use the ranks action, or give a table of only those rows."]))
+    sentences.append("To test a higher rank, use the ranks action, or give a table of only those rows.")
+    return Remark(" ".join(sentences))

@@ -129,3 +129,17 @@ def test_a_report_reads_the_table_as_its_run_did(finest_only):
     totals = (own.filter(like="s__") if finest_only else own).sum(axis=1)
     run = {"samples": {"ids": list(table.index), "totals": list(totals)}, "features": {"n_input": table.shape[1]}}
     np.testing.assert_array_equal(check_origin(as_table(table), run).values.sum(axis=0).A1, totals)
+
+
+def test_a_parent_that_is_no_total_keeps_all_its_reads_in_a_stacked_table(checked):
+    table = (
+        stacked(";".join).drop(columns=["k__Bacteria", "k__Bacteria;p__P2"]).assign(**{"k__Bacteria;p__P2;g__G24": 1})
+    )
+    assert (used(checked(table))["k__Bacteria;p__P2;g__G24"] == 1).all()
+
+
+def test_large_rows_of_reads_classified_no_further_may_equal_their_species_by_chance(checked):
+    rng = np.random.RandomState(0)
+    names = [name for i in range(50) for name in (f"f__F;g__G{i}", f"f__F;g__G{i};s__S{i}")]
+    table = pd.DataFrame(rng.poisson([7, 1.5] * 50, (60, 100)), COUNTS.index, names)
+    assert checked(table).table.values.sum() == table.sum().sum()
