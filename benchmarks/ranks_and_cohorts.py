@@ -70,7 +70,7 @@ def rank_rates(runs: int, _: Path) -> Rows:
             rng, scores = np.random.default_rng([len(kind), gap, len(effects)]), []
             for _run in range(runs):
                 table, metadata, taxonomy, truth = clade_study(rng, effects, gap, kind)
-                rows = ranks(table, metadata, taxonomy, test=["group"]).table
+                rows = ranks(table, metadata, taxonomy, test=["group"], check_alternatives=False).table
                 real = truth[rows["feature_id"]].to_numpy()
                 counts = pd.DataFrame({"false": rows["significant"] & ~real, "found": rows["significant"]})
                 scores.append(counts.groupby(rows["rank"]).sum())
@@ -90,7 +90,10 @@ def null_rates(runs: int, _: Path) -> Rows:
     """More runs without effects where taxa are thinned at random, since one run gives only a yes or a no."""
     for kind, gap in (("denoised", 10), ("profile", 4)):
         rng = np.random.default_rng(gap)
-        results = (ranks(*clade_study(rng, "none", gap, kind)[:3], test=["group"]).table for _run in range(4 * runs))
+        results = (
+            ranks(*clade_study(rng, "none", gap, kind)[:3], test=["group"], check_alternatives=False).table
+            for _run in range(4 * runs)
+        )
         found = pd.DataFrame([rows.groupby("rank")["significant"].any() for rows in results]).mean()
         yield {"Table": kind, **{rank: f"{found[rank]:.1%}" for rank in ("phylum", "family", "genus", "feature")}}
 
@@ -107,7 +110,7 @@ def real_ranks(runs: int, data: Path) -> Rows:
             if (table % 1 == 0).all(axis=None):
                 thinned = rng.binomial(chosen.astype(int), np.where(group == "a", 1, 0.2))
                 chosen = chosen * 0 + thinned * (thinned >= table[table > 0].min().min())
-            rows = ranks(chosen, group, taxonomy, test=["group"])
+            rows = ranks(chosen, group, taxonomy, test=["group"], check_alternatives=False)
             by_rank = rows.table.groupby("rank")["significant"].any()
             found.append([by_rank[rank["name"]] for rank in rows.run["ranks"]])
         yield {"Study": f"`{name}`", "Coarsest rank to finest": ", ".join(f"{x:.0%}" for x in np.mean(found, axis=0))}
@@ -125,8 +128,10 @@ def rank_times(_: int, __: Path) -> Rows:
     for n, k, limit in ((200, 1000, 1), (200, 1000, 4), (1000, 2000, 1), (1000, 2000, 4)):
         study = simulate(n, k, depth_gap=3)
         table = study.table.where(study.table >= limit, 0)
-        plain = seconds(partial(estimate, table, study.metadata, test=["group"]))
-        ranked = seconds(partial(ranks, table, study.metadata, study.taxonomy, test=["group"]))
+        plain = seconds(partial(estimate, table, study.metadata, test=["group"], check_alternatives=False))
+        ranked = seconds(
+            partial(ranks, table, study.metadata, study.taxonomy, test=["group"], check_alternatives=False)
+        )
         yield {
             "Samples": n,
             "Features": k,
@@ -154,7 +159,9 @@ def cohort_rates(runs: int, _: Path) -> Rows:
             for cohort in range(n_cohorts):
                 varies = np.arange(k) < 45 if effects == "scattered" else changed
                 lfc = mean + varies * rng.normal(0, tau, k) + 1.5 * size * (effects == "one cohort" and not cohort)
-                results.append(_fit(*sequence(rng, level, lfc, 60, 2, "counts"), test=["group"]))
+                results.append(
+                    _fit(*sequence(rng, level, lfc, 60, 2, "counts"), test=["group"], check_alternatives=False)
+                )
             rows = combine(results).table.set_index("feature_id").loc[list(map(str, range(k)))]
             found, covered = (
                 rows["significant"],
@@ -209,7 +216,8 @@ def read_study(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]
 
 
 def _fit(table: pd.DataFrame, metadata: pd.DataFrame, **model: Any) -> Coefficients:
-    return estimate(table, metadata, n_permutations=4, reference_rounds=1, **model)[1]  # Phase 1 does not move these
+    # Phase 1 does not move the coefficients.
+    return estimate(table, metadata, n_permutations=4, reference_rounds=1, check_alternatives=False, **model)[1]
 
 
 PARTS = {

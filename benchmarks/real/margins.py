@@ -27,7 +27,8 @@ def check(study: RealStudy, settings: dict[str, Any]) -> tuple[pd.DataFrame, pd.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         blind, told = (
-            estimate(whole.table, whole.metadata, **model | {"load": load})[1] for load in (None, study.about["load"])
+            estimate(whole.table, whole.metadata, **model | {"load": load, "check_alternatives": False})[1]
+            for load in (None, study.about["load"])
         )
     changes = totals(blind, told)
     found = fates(worded(blind, []), told.table, changes["measured"])

@@ -19,7 +19,7 @@ def measure(options: Options) -> page.Report:
     study = vsl3.read(options.data)
     with threadpool_limits(1):
         seconds, (selection, coefficients) = best_time(
-            lambda: estimate(study.table, study.metadata, **study.model, **PUBLISHED)
+            lambda: estimate(study.table, study.metadata, **study.model, **PUBLISHED, check_alternatives=False)
         )
         # The loop gets the same features and references, so that the two results can be compared.
         features, run = selection.table["count"].dropna().index, selection.run

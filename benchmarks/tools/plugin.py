@@ -18,9 +18,9 @@ from . import Failure, Outcome, Result
 
 
 def run(study: Study, **settings: Any) -> Result:
-    settings = {**study.model, **settings}
-    if "depth" not in {field.name for field in dataclasses.fields(Settings)}:
-        settings.pop("depth", None)
+    settings = {**study.model, "check_alternatives": False, **settings}  # no rival makes those checks
+    for newer in {"depth", "check_alternatives"} - {field.name for field in dataclasses.fields(Settings)}:
+        settings.pop(newer, None)
     with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
         warnings.simplefilter("ignore")
         start = time.process_time()

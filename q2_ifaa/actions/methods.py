@@ -50,6 +50,7 @@ def estimate(
     load_fold_range: list[float] = None,
     trust_majority: bool = Settings.trust_majority,
     table_kind: str = Settings.table_kind,
+    check_alternatives: bool = Settings.check_alternatives,
 ) -> (Selection, Coefficients):  # type: ignore[syntax]
     selection, coefficients = core.estimate(**_for_core(**locals()))
     _repeat_warnings(coefficients)
@@ -124,6 +125,7 @@ def ranks(
     trust_majority: bool = Settings.trust_majority,
     level_delimiter: str = ";",
     table_kind: str = Settings.table_kind,
+    check_alternatives: bool = Settings.check_alternatives,
 ) -> Coefficients:
     coefficients = core.ranks(**_for_core(**{**locals(), "taxonomy": None if taxonomy is None else lineages(taxonomy)}))
     _repeat_warnings(coefficients)

@@ -150,6 +150,11 @@ PARAMETERS = {
         "or a profile of estimated abundances, as from MetaPhlAn or Bracken. With auto, whole numbers are counts, and "
         "other values are a profile unless counts can be proved to lie behind them.",
     ),
+    "check_alternatives": (
+        Bool,
+        "Look for what else could explain the findings: metadata columns that the model does not name, a shift of the "
+        "whole community, or one sample. It adds marks and warnings, and never changes an estimate or a finding.",
+    ),
     "min_count": (
         NON_NEGATIVE,
         "Show the features selected against at least this many references. Without it, the page picks a number and "

@@ -39,6 +39,7 @@ def analyze(  # type: ignore[no-untyped-def]
     load_fold_range=None,
     trust_majority=Settings.trust_majority,
     table_kind=Settings.table_kind,
+    check_alternatives=Settings.check_alternatives,
 ):
     arguments = {name: value for name, value in locals().items() if name not in ("ctx", "taxonomy")}
     selection, coefficients = ctx.get_action("ifaa", "estimate")(**arguments)

@@ -15,6 +15,7 @@ COHORT_FIGURES = (
     "lfc", "se", "ci_lower", "ci_upper", "presence_change", "log_odds_ratio", "log_odds_se", "log_odds_lower",
     "log_odds_upper", "p_abundance", "p_presence", "p", "q", "significant", "direction", "n_present", "note",
 )  # fmt: skip
+REFIT_FIGURES = ("lfc", "ci_lower", "ci_upper", "log_odds_ratio", "log_odds_lower", "log_odds_upper")
 
 
 @dataclass(frozen=True)
@@ -43,3 +44,4 @@ class Coefficients:
     global_tests: pd.DataFrame
     run: dict[str, Any]
     cohorts: pd.DataFrame | None = None  # from `combine`: each cohort's `COHORT_FIGURES`, and the result without it
+    refits: pd.DataFrame | None = None  # each finding's `REFIT_FIGURES` under the other models that were tried

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .alternatives import check_alternatives
 from .anchor import find_anchor
 from .cohorts import check_cohorts, line_up, match_terms, pooled_coefficients
 from .datatypes import Coefficients, Selection, Table
@@ -22,7 +23,7 @@ from .taxa import build_tree, ranked_coefficients, sum_features
 
 NOT_FOR_RATIOS = (
     "load", "reference_features", "fwer", "n_references", "n_permutations", "penalty", "reference_rounds",
-    "final_references", "load_fold_range", "trust_majority",
+    "final_references", "load_fold_range", "trust_majority", "check_alternatives",
 )  # fmt: skip
 
 
@@ -64,9 +65,9 @@ def estimate(table: pd.DataFrame | Table, metadata: pd.DataFrame, **settings: An
         rows = np.arange(len(observed.analysed))
         effects = estimate_effects(anchor, rows, resampling)  # Phase 2
         run = record_run("estimate", anchor, effects, sets)
-        return Selection(selection_table(anchor, sets), run), Coefficients(
-            *coefficient_tables(anchor, rows, effects), run
-        )
+        found = Coefficients(*coefficient_tables(anchor, rows, effects), run)
+        checked = check_alternatives(table, metadata, anchor, found)
+        return Selection(selection_table(anchor, sets), checked.run), checked
 
 
 def ratios(
@@ -79,7 +80,7 @@ def ratios(
     """Regress log-ratios to one known reference on the model: Phase 2 alone.
 
     `features` limits the tests to those ids, however rare. The other arguments are as for `estimate`, less
-    the settings of Phase 1 and of the anchor.
+    the settings of Phase 1 and of the anchor, and `check_alternatives`.
     """
     unused = sorted(settings.keys() & set(NOT_FOR_RATIOS))
     if unused:
@@ -123,7 +124,8 @@ def ranks(
         effects = estimate_effects(anchor, np.arange(len(anchor.observed.analysed)), resampling)
         run = record_run("ranks", anchor, effects, sets)
         run["settings"]["level_delimiter"] = level_delimiter
-        return ranked_coefficients(anchor, effects, sum_features(anchor, tree, thinning), tree, run)
+        found = ranked_coefficients(anchor, effects, sum_features(anchor, tree, thinning), tree, run)
+        return check_alternatives(table, metadata, anchor, found, (tree.nodes.index, tree.members))
 
 
 def combine(

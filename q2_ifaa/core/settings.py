@@ -53,6 +53,7 @@ class Settings:
     load_fold_range: Sequence[float] = ()
     trust_majority: bool = False
     table_kind: str = "auto"
+    check_alternatives: bool = True
 
     def __post_init__(self) -> None:
         for name, default in {**dict.fromkeys((*LISTS, "load_fold_range"), ()), "n_jobs": Settings.n_jobs}.items():

@@ -45,6 +45,7 @@ class IFAACoefficientsDirectoryFormat(model.DirectoryFormat):
     coefficients = model.File(storage.COEFFICIENTS, format=IFAATableFormat)
     global_tests = model.File(storage.GLOBAL_TESTS, format=IFAATableFormat)
     cohorts = model.File(storage.COHORTS, format=IFAATableFormat, optional=True)
+    refits = model.File(storage.REFITS, format=IFAATableFormat, optional=True)
 
     def _validate_(self, level: str) -> None:
         folder = Path(str(self))

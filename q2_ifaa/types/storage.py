@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from qiime2.plugin import ValidationError
 
-from q2_ifaa.core.datatypes import COHORT_FIGURES, SIGNED_COUNT, Coefficients, Selection
+from q2_ifaa.core.datatypes import COHORT_FIGURES, REFIT_FIGURES, SIGNED_COUNT, Coefficients, Selection
 from q2_ifaa.types import record, tsv
 from q2_ifaa.types.tsv import BOOLEAN, INTEGER, NUMBER, PROBABILITY, TEXT, Kind, one_of
 
@@ -15,6 +15,7 @@ SELECTION = "selection.tsv"
 COEFFICIENTS = "coefficients.tsv"
 GLOBAL_TESTS = "global_tests.tsv"
 COHORTS = "cohorts.tsv"
+REFITS = "refits.tsv"
 
 VERSION_1_COLUMNS = {
     "feature_id": TEXT,
@@ -47,6 +48,19 @@ FURTHER_COLUMNS = {
         },
     },
 }
+ALTERNATIVE_COLUMNS = {
+    **dict.fromkeys(["explained_by", "lost_by_grouping", "rests_on"], TEXT),
+    "community_shift": one_of("beyond", "within"),
+}
+VERSION_3_COLUMNS = dict.fromkeys(["estimate", "ranks"], ALTERNATIVE_COLUMNS)  # by action; they come last
+REFIT_COLUMNS = {
+    **dict.fromkeys(["feature_id", "term"], TEXT),
+    "check": one_of("subject", "cluster", "same_samples", "adjust", "richness"),
+    "column": TEXT,
+    "n_samples": INTEGER,
+    **dict.fromkeys([*REFIT_FIGURES, "share_kept"], NUMBER),
+    "overturned": BOOLEAN,
+}
 COHORT_COLUMNS = {
     **dict.fromkeys(["feature_id", "term", "cohort"], TEXT),
     **{name: COEFFICIENT_COLUMNS[name] for name in COHORT_FIGURES},
@@ -75,7 +89,8 @@ def selection_columns(run: dict[str, Any]) -> dict[str, Kind]:
 def coefficient_columns(run: dict[str, Any]) -> dict[str, Kind]:
     if run["format_version"] == 1:
         return VERSION_1_COLUMNS
-    return {**COEFFICIENT_COLUMNS, **FURTHER_COLUMNS.get(run["action"], {})}
+    newer = VERSION_3_COLUMNS.get(run["action"], {}) if run["format_version"] > 2 else {}
+    return {**COEFFICIENT_COLUMNS, **FURTHER_COLUMNS.get(run["action"], {}), **newer}
 
 
 def write_selection(folder: Path, selection: Selection) -> None:
@@ -89,6 +104,8 @@ def write_coefficients(folder: Path, coefficients: Coefficients) -> None:
     tsv.write(folder / GLOBAL_TESTS, coefficients.global_tests, GLOBAL_TEST_COLUMNS)
     if coefficients.cohorts is not None:
         tsv.write(folder / COHORTS, coefficients.cohorts, COHORT_COLUMNS)
+    if coefficients.refits is not None:
+        tsv.write(folder / REFITS, coefficients.refits, REFIT_COLUMNS)
 
 
 def read_selection(folder: Path) -> Selection:
@@ -112,7 +129,16 @@ def read_coefficients(folder: Path) -> Coefficients:
         _check_known(COEFFICIENTS, table, "parent", ["", *features])
         _check_known(COEFFICIENTS, table, "rank", [rank["name"] for rank in run["ranks"]])
     cohorts = _read_cohorts(folder, features, run) if run["action"] == "combine" else None
-    return Coefficients(table, global_tests, run, cohorts)
+    refits = _read_refits(folder, features, run) if (folder / REFITS).exists() else None
+    return Coefficients(table, global_tests, run, cohorts, refits)
+
+
+def _read_refits(folder: Path, features: list[str], run: dict[str, Any]) -> pd.DataFrame:
+    refits = tsv.read(folder / REFITS, REFIT_COLUMNS)
+    _check_unique(REFITS, refits, ["feature_id", "term", "check", "column"])
+    _check_known(REFITS, refits, "feature_id", features)
+    _check_known(REFITS, refits, "term", term_names(run))
+    return refits
 
 
 def _read_cohorts(folder: Path, features: list[str], run: dict[str, Any]) -> pd.DataFrame:

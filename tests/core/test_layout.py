@@ -21,6 +21,7 @@ ORDER = [
     "effects",
     "results",
     "taxa",
+    "alternatives",
     "cohorts",
     "pipeline",
     "__init__",

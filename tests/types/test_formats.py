@@ -48,7 +48,7 @@ DAMAGE = [
     ("selection.tsv", cell("associated", "yes"), "row 2: 'associated' must be True or False, not 'yes'"),
     ("selection.tsv", cell("note", "\udcff"), "not tab-separated UTF-8"),
     ("selection.tsv", cell("note", '"open'), "not tab-separated UTF-8"),
-    ("coefficients.tsv", lambda text: text.rpartition("\t")[0], "row 154: 22 cells for 23 columns"),
+    ("coefficients.tsv", lambda text: text.rpartition("\t")[0], "row 154: \\d+ cells for \\d+ columns"),
     ("coefficients.tsv", cell("lfc", "1,5"), "row 2: 'lfc' must be a number or empty, not '1,5'"),
     ("coefficients.tsv", cell("q", "1.5"), "'q' must be a number from 0 to 1"),
     ("coefficients.tsv", cell("direction", "left"), "'direction' must be up, down, mixed or empty"),

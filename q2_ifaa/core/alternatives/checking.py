@@ -1,0 +1,68 @@
+"""Try to knock the findings down, one check after another."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import pandas as pd
+from scipy import sparse
+
+from ..anchor import Anchor
+from ..datatypes import Coefficients, Table
+from . import messages
+from .columns import unnamed_columns
+from .confounders import adjust_for_columns
+from .findings import Findings, marked, refit_table
+from .groups import find_groupings, too_few_groups
+from .influence import single_units
+from .refits import Refitter
+from .shift import community_shifts
+from .trial import Trial
+
+
+def check_alternatives(
+    table: pd.DataFrame | Table,
+    metadata: pd.DataFrame,
+    anchor: Anchor,
+    result: Coefficients,
+    taxa: tuple[pd.Index, sparse.csr_matrix] | None = None,
+) -> Coefficients:
+    """The `result` of a run on this `table` and `metadata`, with what else could explain its findings.
+
+    For a result of `ranks`, `taxa` has the ids of its rows and the input features that each one sums.
+    """
+    study, diagnostics = anchor.observed.study, result.run["diagnostics"]
+    if not study.settings.check_alternatives or study.design.wide:
+        notes = [messages.TOO_WIDE] if study.settings.check_alternatives else []
+        diagnostics = {**diagnostics, "notes": [*diagnostics["notes"], *notes], "alternatives": None}
+        return replace(result, table=marked(result.table, None, []), run={**result.run, "diagnostics": diagnostics})
+
+    metadata = metadata.set_axis([*map(str, metadata.index)]).set_axis([*map(str, metadata.columns)], axis=1)
+    features = pd.Index(study.table.feature_ids)
+    ids, members = taxa or (features, sparse.identity(len(features), format="csr"))
+    findings = Findings.of(result.table, len(study.design.terms), ids, members)
+    trial = Trial(anchor, findings, Refitter(table, metadata, study, findings.members))
+    columns = list(unnamed_columns(metadata, study))
+    groupings, others = find_groupings(trial, columns)
+    record = {
+        "n_columns": len(columns),
+        "groupings": groupings,
+        "few_groups": too_few_groups(trial),
+        **adjust_for_columns(trial, others),
+        "shifts": community_shifts(trial),
+        "n_resting_on_one": single_units(trial),
+        "n_refits": trial.refitter.n_fits,
+    }
+    notes = messages.notes(record, result.run)
+    diagnostics = {
+        **diagnostics,
+        "warnings": [*messages.warnings(record, int(findings.counted.sum())), *diagnostics["warnings"]],
+        "notes": [*diagnostics["notes"], *notes],
+        "alternatives": {**record, "notes": notes},
+    }
+    return replace(
+        result,
+        table=marked(result.table, findings, trial.verdicts),
+        run={**result.run, "diagnostics": diagnostics},
+        refits=refit_table(result.table, findings, trial.verdicts),
+    )

@@ -1,0 +1,95 @@
+"""The findings as arrays, and what each check makes of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+
+from ..datatypes import REFIT_FIGURES
+from .refits import Fit
+
+MARKS = {"adjust": "explained_by", "subject": "lost_by_grouping", "cluster": "lost_by_grouping", "without": "rests_on"}
+SEPARATOR = "; "
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Arrays are features x terms, over the features and taxa that have a finding."""
+
+    rows: np.ndarray  # of the coefficients
+    significant: np.ndarray
+    counted: np.ndarray  # the same, less taxa that are another row under a second name
+    p: np.ndarray
+    z: np.ndarray  # 2 x ...: of abundance and of presence
+    members: sparse.csr_matrix  # features x input features
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, n_terms: int, ids: pd.Index, members: sparse.csr_matrix) -> Findings:
+        """`table` has a row for each feature and term, by feature; `ids` name the rows of `members`."""
+        significant = table["significant"].to_numpy().reshape(-1, n_terms)
+        which = significant.any(axis=1)
+        rows = np.arange(len(table)).reshape(-1, n_terms)[which]
+
+        def cells(name: str) -> np.ndarray:
+            return table[name].to_numpy()[rows]
+
+        z = [
+            -np.sign(cells(change)) * special.ndtri(np.maximum(cells(p), 1e-300) / 2)
+            for change, p in (("lfc", "p_abundance"), ("presence_change", "p_presence"))
+        ]
+        counted = significant[which] & (cells("same_as") == "" if "same_as" in table else True)
+        sets = members[ids.get_indexer(cells("feature_id")[:, 0])]
+        return cls(rows, significant[which], counted, cells("p"), np.stack(z), sets)
+
+    def stand_in(self, fit: Fit) -> np.ndarray:
+        """Whether each is a finding, the same way round, in a refit of all features. Taxa take the features' cutoff."""
+        return (fit.p <= fit.finding_p) & (np.nansum(self.z * fit.z, axis=0) > 0)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One check of the findings. Arrays are as in `Findings`."""
+
+    check: str  # as in refits.tsv
+    name: str  # of the column, sample or subject
+    applies: np.ndarray  # bool: the findings that it was made for
+    overturns: np.ndarray
+    fit: Fit | None = None
+    kept: np.ndarray | None = None
+
+
+def marked(table: pd.DataFrame, findings: Findings | None, verdicts: list[Verdict]) -> pd.DataFrame:
+    """The coefficients, with the names of what overturns each finding."""
+    marks = {name: np.full(len(table), "", dtype=object) for name in (*MARKS.values(), "community_shift")}
+    for verdict in verdicts:
+        assert findings is not None
+        overturned = findings.rows[verdict.applies & verdict.overturns]
+        if verdict.check == "richness":
+            marks["community_shift"][findings.rows[verdict.applies]] = "beyond"
+            marks["community_shift"][overturned] = "within"
+        elif verdict.check in MARKS:
+            cells = marks[MARKS[verdict.check]]
+            cells[overturned] = [f"{cell}{SEPARATOR * bool(cell)}{verdict.name}" for cell in cells[overturned]]
+    return table.assign(**marks)
+
+
+def refit_table(table: pd.DataFrame, findings: Findings, verdicts: list[Verdict]) -> pd.DataFrame | None:
+    """A row for each finding and each model that it was fitted under again; None if there are none."""
+    frames = []
+    for verdict in verdicts:
+        if verdict.fit is not None and (where := verdict.applies).any():
+            rows = findings.rows[where]
+            columns = {
+                **{name: table[name].to_numpy()[rows] for name in ("feature_id", "term")},
+                "check": verdict.check,
+                "column": verdict.name,
+                "n_samples": np.int64(verdict.fit.n_samples),
+                **{name: verdict.fit.estimates[name][where] for name in REFIT_FIGURES},
+                "share_kept": np.nan if verdict.kept is None else verdict.kept[where],
+                "overturned": verdict.overturns[where],
+            }
+            frames.append(pd.DataFrame(columns, rows))
+    return pd.concat(frames).sort_index(kind="stable").reset_index(drop=True) if frames else None

@@ -1,0 +1,111 @@
+"""What the checks have to say, from their record. docs/limits.md lists the warnings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..study import counted, listed, quoted
+from .groups import MANY_GROUPS
+
+MANY_EXPLAINED = 0.2  # of the findings; one that takes fewer is named beside each of them, and in no warning
+TOO_WIDE = "Nothing else that could explain the findings was tried, since the model has too many columns to refit."
+
+Record = dict[str, Any]
+
+
+def warnings(record: Record, n_findings: int) -> list[dict[str, str]]:
+    found = [("not_independent", _not_independent(each, n_findings)) for each in record["groupings"]]
+    if record["few_groups"]:
+        found.append(("few_groups", _few_groups(record["few_groups"])))
+    many = [each for each in record["adjusted"] if each["n_explained"] >= max(MANY_EXPLAINED * each["n_findings"], 2)]
+    if many:
+        found.append(("explained", _explained(sorted(many, key=lambda each: -each["n_explained"]), n_findings)))
+    return [{"code": code, "message": message} for code, message in found]
+
+
+def _not_independent(grouping: Record, n_findings: int) -> str:
+    name, option, n_groups, n_lost = (grouping[key] for key in ("column", "option", "n_groups", "n_lost"))
+    units = "Samples" if option == "subject" else "Clusters" if grouping["replaces"] else "Subjects"
+    instead = f", in place of {grouping['replaces']!r}" if grouping["replaces"] else ""
+    text = (
+        f"{units} with the same {name!r} are alike ({n_groups:,} groups), but were taken to be independent, which "
+        f"makes false findings. Give {name!r} as `{option}`{instead}."
+    )
+    if n_lost is not None:
+        text += f" Then {n_findings - n_lost:,} of the {counted(n_findings, 'finding')} would be left."
+    if n_groups < MANY_GROUPS:
+        text += " With so few groups, only very large changes can be told from the differences among them."
+    return text
+
+
+def _few_groups(few: Record) -> str:
+    name, option = few["column"], few["option"]
+    people = (
+        " If they are people or animals that were sampled again and again, leave it." if option == "subject" else ""
+    )
+    return (
+        f"With {name!r} as `{option}`, the evidence is only how well its {few['n_groups']} groups agree, so little can "
+        f"be found. If they are sites or batches, and the results need hold only for these, give {name!r} in `adjust` "
+        f"instead: that finds {counted(few['n_findings'], 'change')}.{people}"
+    )
+
+
+def _explained(many: list[Record], n_findings: int) -> str:
+    first, *others = many
+    name = first["column"]
+    also = listed(f"{each['column']!r} {each['n_explained']:,}" for each in others)
+    return (
+        f"Adjusting for {name!r} takes away much of the effect of {first['n_explained']:,} of the "
+        f"{counted(n_findings, 'finding')}{f' (and adjusting for {also})' if others else ''}. Such a column may be a "
+        "confounder, a consequence of what was tested, or a proxy for either; the data cannot say which. If it could "
+        f"be a cause of the differences, give {name!r} in `adjust`{' and `categorical`' * first['as_labels']}."
+    )
+
+
+def notes(record: Record, run: Record) -> list[str]:
+    terms = {term["name"]: term for term in run["model"]["terms"]}
+    return [*(_shift(shift, terms[shift["term"]]) for shift in record["shifts"]), *_on_columns(record, run)]
+
+
+def _shift(shift: Record, term: Record) -> str:
+    first, *others = term["parts"]
+    change, n, n_beyond = np.expm1(shift["richness_lfc"]), shift["n_findings"], shift["n_beyond"]
+    way, more = ("richer", "more") if change > 0 else ("poorer", "fewer")
+    if others or first["level"] is None:
+        fact = f"Samples grow {way} all round along {term['name']!r}"
+    else:
+        fact = (
+            f"Samples whose {first['column']!r} is {first['level']!r} are {way} all round, with {abs(change):.0%} "
+            f"{more} of the tested features than {first['baseline']!r}"
+        )
+    stand = "stands" if n_beyond == 1 else "stand"
+    return f"{fact} (p = {shift['p']:.1g}), and {n_beyond:,} of {counted(n, 'finding')} {stand} out beyond that shift."
+
+
+def _on_columns(record: Record, run: Record) -> Iterator[str]:
+    if names := record["inseparable"]:
+        it, one = ("each", "one of them") if names[1:] else ("it", "it")
+        yield (
+            f"{_columns(names)} cannot be told from what was tested, since {it} all but fixes where a sample stands in "
+            "the comparison. That does no harm if it is the same thing under another name. Otherwise, any finding "
+            f"could be due to {one} instead."
+        )
+    if names := record["nested"]:
+        option = "cluster" if run["settings"]["subject"] else "subject"
+        yield (
+            f"{_columns(names)} {'divide' if names[1:] else 'divides'} each side of the comparison into smaller "
+            "groups. Their samples were not clearly alike, though a few groups cannot show that well. If they are "
+            f"cages, sites or batches, it is safer to give the column as `{option}`."
+        )
+    if names := record["untried"]:
+        yield (
+            f"{_columns(names)} also {'go' if names[1:] else 'goes'} with both what was tested and the findings, but "
+            f"{'were' if names[1:] else 'was'} not adjusted for. To see what one explains, give it in `adjust`."
+        )
+
+
+def _columns(names: list[str]) -> str:
+    return f"The column{'s' * bool(names[1:])} {quoted(names, 8)}"

@@ -1,0 +1,133 @@
+"""Fit the findings again under another model, without Phase 1."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+
+from ..anchor import Anchor, find_anchor, with_columns
+from ..datatypes import Table
+from ..effects import Effects, estimate_effects, find
+from ..numerics import LeastSquares
+from ..reads import observe
+from ..study import Study, Term, check_study
+from .columns import Unnamed, named_columns
+from .features import panel, with_members
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Arrays are the findings' features x the run's terms; NaN for what this model cannot estimate."""
+
+    estimates: dict[str, np.ndarray]  # by their columns in refits.tsv
+    z: np.ndarray  # 2 x ...: of abundance and of presence
+    correlation: np.ndarray  # of the two
+    p: np.ndarray
+    variance: np.ndarray  # terms: of an estimate, by the design alone
+    n_samples: int
+    finding_p: np.ndarray  # terms: the largest p of a finding among the features fitted
+    n_findings: int  # among those
+
+
+@dataclass
+class Refitter:
+    table: pd.DataFrame | Table  # as the run was given it
+    metadata: pd.DataFrame
+    study: Study
+    members: sparse.csr_matrix  # the findings' features and taxa x input features
+    n_fits: int = 0
+
+    def study_with(self, *columns: Unnamed, among: np.ndarray | None = None, **changes: Any) -> Study | None:
+        """The study with these columns at hand, `among` some of its samples and with other settings; None if refused.
+
+        Errors are analytic and the anchor needs no Phase 1, so nothing is drawn at random.
+        """
+        study, settings = self.study, self.study.settings
+        ids = pd.Index(study.table.sample_ids)
+        metadata = self.metadata[named_columns(study)].copy()
+        for column in columns:
+            cells = pd.Series(column.values, ids).dropna()
+            metadata[column.name] = cells.map("group {:.0f}".format) if column.is_labels else cells
+        if among is not None:
+            first = study.columns[0].name
+            metadata[first] = metadata[first].where(metadata.index.isin(ids[among]))
+        trust = settings.trust_majority or bool(settings.final_references)
+        settings = replace(settings, final_references=0, trust_majority=trust, **changes)
+        try:
+            return check_study(self.table, metadata, settings)
+        except ValueError:
+            return None
+
+    def fit(self, study: Study | None, every_feature: bool = False) -> Fit | None:
+        """It takes `every_feature` to tell what would be a finding."""
+        if study is None or study.design.wide:
+            return None
+        try:
+            anchor = find_anchor(observe(study, study.settings.prevalence_cutoff))
+        except ValueError:  # too few features are left in these samples
+            return None
+        return self._fit(anchor, study, every_feature)
+
+    def fit_beside(self, anchor: Anchor, covariate: np.ndarray) -> Fit:
+        """On the run's own anchor, adjusted for one more number."""
+        study = anchor.observed.study
+        column = (covariate - covariate.mean()) / covariate.std()
+        design = with_columns(study.design, column[:, None])
+        return self._fit(anchor, replace(study, design=design), every_feature=True)
+
+    def _fit(self, anchor: Anchor, study: Study, every_feature: bool) -> Fit:
+        self.n_fits += 1
+        study = replace(study, settings=replace(study.settings, inference="analytic"))
+        design, n_features = study.design, len(anchor.observed.analysed)
+        anchor, rows = with_members(replace(anchor, observed=replace(anchor.observed, study=study)), self.members)
+        # Each feature's error borrows from the others', so the findings are never fitted alone.
+        fitted = np.union1d(np.arange(n_features) if every_feature else panel(anchor), rows[rows >= 0])
+        effects = estimate_effects(anchor, fitted, np.random.default_rng(0)).split(len(design.terms))[0]
+        p, finding_p, n_findings = _tested(effects, fitted < n_features, study)
+
+        position = {_identity(term): j for j, term in enumerate(design.terms)}
+        terms = np.array([position.get(_identity(term), -1) for term in self.study.design.terms])
+        known = np.where((rows >= 0)[:, None] & (terms >= 0), 1, np.nan)
+
+        def placed(values: np.ndarray) -> np.ndarray:
+            return values[np.searchsorted(fitted, rows)][:, terms] * known
+
+        log_odds = np.where(np.isnan(effects.z_presence), np.nan, effects.log_odds)
+        margin = special.stdtrit(effects.df, 0.975) * effects.se
+        odds_margin = special.stdtrit(effects.log_odds_df, 0.975) * effects.log_odds_se
+        estimates = {
+            "lfc": effects.lfc,
+            "ci_lower": effects.lfc - margin,
+            "ci_upper": effects.lfc + margin,
+            "log_odds_ratio": log_odds,
+            "log_odds_lower": log_odds - odds_margin,
+            "log_odds_upper": log_odds + odds_margin,
+        }
+        inverse = LeastSquares(np.ones((1, len(design.matrix))), design.matrix, design.subjects).inverse[0]
+        return Fit(
+            estimates={name: placed(values) for name, values in estimates.items()},
+            z=np.stack([placed(effects.z_abundance), placed(effects.z_presence)]),
+            correlation=placed(effects.correlation),
+            p=placed(p),
+            variance=(design.contrasts @ inverse * design.contrasts).sum(axis=1)[terms],
+            n_samples=len(design.matrix),
+            finding_p=finding_p[terms],
+            n_findings=n_findings,
+        )
+
+
+def _tested(effects: Effects, is_feature: np.ndarray, study: Study) -> tuple[np.ndarray, np.ndarray, int]:
+    """The joint p values; and of the features alone, each term's largest p of a finding, and the findings' number."""
+    found = find(effects.take(is_feature), study.design.terms, study.settings)
+    p = np.empty(effects.lfc.shape) if is_feature.all() else find(effects, study.design.terms, study.settings).p
+    p[is_feature] = found.p
+    return p, np.where(found.significant, found.p, 0).max(axis=0), int(found.significant.sum())
+
+
+def _identity(term: Term) -> tuple[str, ...]:
+    """A name does not tell the baseline, which may be missing from fewer samples."""
+    return (term.name, *(column.levels[column.baseline] for column in term.columns if column.levels))
