@@ -55,7 +55,10 @@ ASSUMPTION = (
     "relative to the majority of features, or to their total as far as the majority is unclear, and each finding's "
     "margin says what change in total load would undo it."
 )
-EFFECT_CITATIONS = [citations[key] for key in ("smyth2004linear", "firth1993bias", "liu2020cauchy", "liu2020bootstrap")]
+EFFECT_CITATIONS = [
+    citations[key]
+    for key in ("smyth2004linear", "firth1993bias", "liu2020cauchy", "storey2004strong", "liu2020bootstrap")
+]
 METHOD_CITATIONS = [citations["zhang2010mcp"], *EFFECT_CITATIONS]
 POOLING_CITATIONS = [citations[key] for key in ("paule1982consensus", "knapp2003improved", "ignatiadis2023partially")]
 
@@ -108,7 +111,7 @@ plugin.methods.register_function(
         methods.ranks,
         taxonomy="The lineage of each feature, as Silva, Greengenes, GTDB or UNITE give it. Leave it out if the "
         "table's ids are lineages themselves, as after taxa collapse.",
-        random_state="The seed of the bootstrap, of Phase 1, and of thinning taxa in a denoised table or a profile.",
+        random_state="The seed of the bootstrap, and of Phase 1 where `final_references` needs it.",
     ),
     outputs=[("coefficients", FeatureData[IFAACoefficients])],
     output_descriptions={

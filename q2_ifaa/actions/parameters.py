@@ -79,9 +79,10 @@ PARAMETERS = {
         "findings that you accept to be false.",
     ),
     "p_adjust_method": (
-        Str % Choices("BH", "BY", "holm", "none"),
-        "How p values become q values, for each tested column and over all. BH is Benjamini-Hochberg; BY "
-        "(Benjamini-Yekutieli) and holm are stricter; none makes no correction and gives many false findings.",
+        Str % Choices("storey", "BH", "BY", "holm", "none"),
+        "How p values become q values, for each tested column and over all. BH is Benjamini-Hochberg. storey has "
+        "findings only where BH has, and then finds more where many features change. BY (Benjamini-Yekutieli) and holm "
+        "are stricter; none makes no correction and gives many false findings.",
     ),
     "n_references": (POSITIVE, "How many randomly drawn reference features Phase 1 compares each feature with."),
     "n_permutations": (POSITIVE, "How many times Phase 1 shuffles the tested columns to see what chance alone gives."),
@@ -98,7 +99,8 @@ PARAMETERS = {
     "inference": (
         Str % Choices("auto", "analytic", "bootstrap"),
         "How intervals and p values are found: by least squares (analytic), or by Bootstrap Lasso + Partial Ridge "
-        "(bootstrap). auto takes the bootstrap only where there are too many columns for least squares.",
+        "(bootstrap). auto takes least squares, or with too many columns for that, Lasso + Partial Ridge without "
+        "resampling.",
     ),
     "n_bootstraps": (Int % Range(2, None), "How many resamples the bootstrap draws, where it is used."),
     "match_depth": (

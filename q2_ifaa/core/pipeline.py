@@ -28,7 +28,7 @@ NOT_FOR_RATIOS = (
 
 
 def estimate(table: pd.DataFrame | Table, metadata: pd.DataFrame, **settings: Any) -> tuple[Selection, Coefficients]:
-    """Estimate changes in absolute abundance by IFAA.
+    """Estimate changes in abundance by IFAA.
 
     Where feature k is present, ``log(abundance) = b0_k + X b_k + W g_k + sample effect + noise``. The unknown
     sampling fraction cancels in a log-ratio, so against references that do not change the slope on X is b_k.
@@ -115,8 +115,7 @@ def ranks(
     with single_threaded():
         study = check_study(table, metadata, Settings(**settings), taxonomy, level_delimiter)
         tree = build_tree(study, taxonomy, level_delimiter)
-        seeds = np.random.SeedSequence(study.settings.random_state).spawn(3)
-        permuting, resampling, thinning = map(np.random.default_rng, seeds)
+        permuting, resampling = map(np.random.default_rng, np.random.SeedSequence(study.settings.random_state).spawn(2))
         anchor = find_anchor(observe(study, study.settings.prevalence_cutoff))
         sets = select(anchor, permuting) if study.settings.final_references else None
         if sets is not None:
@@ -124,7 +123,7 @@ def ranks(
         effects = estimate_effects(anchor, np.arange(len(anchor.observed.analysed)), resampling)
         run = record_run("ranks", anchor, effects, sets)
         run["settings"]["level_delimiter"] = level_delimiter
-        found = ranked_coefficients(anchor, effects, sum_features(anchor, tree, thinning), tree, run)
+        found = ranked_coefficients(anchor, effects, sum_features(anchor, tree, resampling), tree, run)
         return check_alternatives(table, metadata, anchor, found, (tree.nodes.index, tree.members))
 
 

@@ -33,7 +33,7 @@ class Settings:
     standardize: bool = False
     fwer: float = 0.2
     fdr: float = 0.05
-    p_adjust_method: str = "BH"
+    p_adjust_method: str = "storey"
     n_references: int = 40
     n_permutations: int = 199
     penalty: str = "mcp"

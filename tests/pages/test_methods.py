@@ -22,10 +22,15 @@ def test_the_defaults(read, trial_report):
     page = read(trial_report)
     text = page.text("#methods-text")
     steps = ["thinned", "minimax concave", "199 permutations", "not measured", "mode of their", "HC2", "moderated"]
-    steps += ["logistic score test", "Cauchy", "Benjamini–Hochberg method within each tested column", "Simes"]
+    steps += [
+        "logistic score test",
+        "Cauchy",
+        "adaptive Benjamini–Hochberg method .Storey et al., 2004. within each tested column",
+        "Simes",
+    ]
     assert re.search(".*".join(steps), text)
     cited = [citation.split()[0] for citation in page.texts("#methods-text .caption")]
-    assert cited == ["Li", "Smyth", "Firth", "Liu", "Benjamini"]
+    assert cited == ["Li", "Smyth", "Firth", "Liu", "Storey", "Benjamini"]
     assert not re.search("from outside set A|out of the references|profile", page.text("main"))
 
 

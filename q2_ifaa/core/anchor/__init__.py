@@ -5,9 +5,10 @@ That is each sample's sampling fraction, its trend along the tested terms, and t
 
 from .anchoring import Anchor, anchor_on, find_anchor
 from .attenuation import LEAST_RESPONSE, AbundanceFit, fit_abundance
-from .curvature import information_left, of_samples, with_columns
+from .bends import information_left, of_samples, with_columns
 from .depths import Depths, commonest, depth_slopes, thin_to_match
 from .offsets import FEWEST_SHARED
+from .total_load import column_shares
 
 __all__ = [
     "AbundanceFit",
@@ -16,6 +17,7 @@ __all__ = [
     "FEWEST_SHARED",
     "LEAST_RESPONSE",
     "anchor_on",
+    "column_shares",
     "commonest",
     "depth_slopes",
     "find_anchor",

@@ -9,14 +9,13 @@ import numpy as np
 
 from ..reads import Observed, Reads
 from ..study import Column, Design, Study, narrowed, subset
-from .curvature import depth_curves
-from .depths import Depths, commonest, thin_to_match
-from .majority import blend, by_references, clarity
+from .bends import confounder_bends, depth_bends
+from .depths import STRAY_WEIGHT, Depths, commonest, thin_to_match
+from .majority import blend, by_references
 from .offsets import Alignment, align
-from .propensity import propensity_curves
-from .total_load import LoadChange, column_shares, from_range, from_some_loads
+from .total_load import LoadChange, from_range, from_some_loads
 
-ROUNDS = 3  # of thinning and fitting: the first starts from library sizes, which a bloom distorts
+ROUNDS = 2  # of thinning and fitting: the first starts from library sizes, which a bloom distorts
 MUCH_THINNING = np.log(1.4)  # beyond this, an error in how often low counts are missed shows as a false change
 TOO_SHALLOW = np.log(30)  # a level this far under two others has next to nothing to compare
 
@@ -62,6 +61,11 @@ class Anchor:
         return np.all([everyone, *(column.values != level for column, level in self.shallow_levels)], axis=0)
 
     @cached_property
+    def order(self) -> np.ndarray:
+        """The samples in an order that no id affects, for random draws to follow."""
+        return np.lexsort((self.observed.library.astype(np.float32), self.depths.offset.round(6)))
+
+    @cached_property
     def main_depths(self) -> Depths:
         """The thinning that matches the samples that are `deep_enough`."""
         return self.depths.lifted(-self.depths.log_keep[self.deep_enough].max())
@@ -69,28 +73,28 @@ class Anchor:
     @cached_property
     def curves(self) -> np.ndarray:
         """Samples x columns: the curves in depth that the tested columns must be adjusted for."""
-        return depth_curves(self.design, self.main_depths, self.deep_enough)
+        if not self.depths.matched:  # plain log-ratios take the model as given
+            return self.design.matrix[:, :0]
+        return depth_bends(self.design, self.main_depths.after, self.deep_enough)
 
     @cached_property
     def bends(self) -> np.ndarray:
-        """Samples x columns: the same for curves in the adjusting columns. Plain log-ratios take the model as given."""
-        return propensity_curves(self.design) if self.depths.matched else self.design.matrix[:, :0]
+        """Samples x columns: the same for curves in the adjusting columns."""
+        return confounder_bends(self.design) if self.depths.matched else self.design.matrix[:, :0]
 
     @property
     def adjustments(self) -> np.ndarray:
         return np.hstack([self.curves, self.bends])
 
-    def own_parts(self, contrasts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each feature's weight in the offsets, their sum in each sample, and its share in each contrast's trend."""
-        n_features, n = self.observed.reads.values.shape
-        weights, shares = np.zeros(n_features), np.zeros((n_features, len(contrasts)))
-        if self.alignment is None:
-            return weights, np.ones(n), shares
-        weights[self.rows] = self.alignment.weights
-        along = column_shares(contrasts) * self.change.trust
-        for column, trend in self.alignment.trends.items():
-            shares[self.rows] += np.outer(trend.shares.clip(0, 1), along[:, column])
-        return weights, self.alignment.totals, shares
+    def own_parts(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each feature's weight in the offsets, and its share in their trend along each column (features x columns)."""
+        n_features = self.observed.reads.values.shape[0]
+        weights, shares = np.zeros(n_features), np.zeros((n_features, len(self.change.trust)))
+        if self.alignment is not None:
+            weights[self.rows] = self.alignment.weights
+            for column, trend in self.alignment.trends.items():
+                shares[self.rows, column] = trend.shares.clip(0, 1) * self.change.trust[column]
+        return weights, shares
 
     def on_columns(self, contrasts: np.ndarray) -> np.ndarray:
         """The study's contrasts, as contrasts of `design`."""
@@ -100,7 +104,7 @@ class Anchor:
 def find_anchor(observed: Observed) -> Anchor:
     """Anchor on the load or the given references; without either, on the commonest features' majority."""
     anchor = _find(observed)
-    reads = _thinnable(observed.reads, -np.quantile(anchor.main_depths.log_keep, 0.1))
+    reads = _thinnable(observed.reads, -np.quantile(anchor.main_depths.log_keep, STRAY_WEIGHT))
     return replace(anchor, observed=replace(observed, reads=reads))
 
 
@@ -118,18 +122,15 @@ def _thinnable(reads: Reads, thinning: float) -> Reads:
 def anchor_on(anchor: Anchor, rows: np.ndarray, trusted: bool) -> Anchor:
     """Anchor on the mean of these references if they are `trusted`, and otherwise on their peak.
 
-    Each round fits the references at the last round's thinning, and thins anew along what is then believed. How
-    clear their majority is, is judged in the first: thinning along a peak blurs its rivals.
+    Each round fits the references at the last round's thinning, and thins anew along what is then believed.
     """
     observed, design, depths = anchor.observed, anchor.design, anchor.depths
     reads, library = observed.reads, np.log(observed.library)
-    for turn in range(ROUNDS):
+    for _ in range(ROUNDS):
         alignment = align(reads, rows, depths, design, None if trusted else library)
-        if not turn:
-            weights = clarity(alignment, design)
         implied = library - depths.offset - alignment.scatter
         found = by_references(alignment, implied, design)
-        change = found if trusted else _believed(observed.study, found, weights, implied, design)
+        change = found if trusted else _believed(observed.study, found, alignment, implied, design)
         offset = library - implied + design.matrix @ (_slopes(design, implied) - change.slopes)
         depths = thin_to_match(reads, offset, design, depths.matched)
     coverage = 1 - (1 - depths.cells(reads, rows).seen).prod(axis=0) if trusted else np.ones(len(library))
@@ -138,7 +139,7 @@ def anchor_on(anchor: Anchor, rows: np.ndarray, trusted: bool) -> Anchor:
 
 
 def _believed(
-    study: Study, majority: LoadChange, weights: np.ndarray, implied: np.ndarray, design: Design
+    study: Study, majority: LoadChange, alignment: Alignment, implied: np.ndarray, design: Design
 ) -> LoadChange:
     """What the user knows comes before the majority."""
     if study.load is not None:
@@ -147,7 +148,7 @@ def _believed(
         return from_range(study.settings.load_fold_range, implied, design)
     if study.settings.trust_majority or study.settings.final_references:
         return majority
-    return blend(majority, weights, implied, design)
+    return blend(majority, alignment, implied, design)
 
 
 def _find(observed: Observed) -> Anchor:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..numerics import LeastSquares, row_dots
-from ..reads import PROBE, Thinned, thinning_share
+from ..reads import PROBE, Thinned
 
 SKEW_PRIOR_DF = 20  # a skewness from fewer residuals is mostly noise
 VARIANCE_PRIOR_DF = 4  # without it a feature with three like values would outweigh all other references
@@ -47,14 +47,6 @@ class AbundanceFit:
         return np.exp(-2 * self.level) / 12
 
     @cached_property
-    def thinning_share(self) -> np.ndarray:
-        spread, thinned = self.cells.spread, self.cells.thinned
-        removed = spread.sum(axis=1) + row_dots(
-            self.cells.seen * (1 - self.cells.seen), self.regression.centre(self.residuals) ** 2
-        )
-        return thinning_share(thinned, np.dot(self._squares, thinned) + np.dot(spread, thinned), removed, self.variance)
-
-    @cached_property
     def skewness(self) -> np.ndarray:
         """Features: of the residuals, drawn towards that of logs cut off at the detection limit (2 at most)."""
         df = self.regression.df
@@ -68,23 +60,27 @@ class AbundanceFit:
     @cached_property
     def steady_variance(self) -> np.ndarray:
         """`variance` for weighing features: drawn towards the typical one, so never near 0 by luck."""
-        df = self.regression.df
-        log = np.log(self.variance + self.rounding + 1e-9)
-        typical = np.median(log[df > 1]) if (df > 1).any() else 0.0
-        return np.exp(
-            np.where(df > 1, (df * log + VARIANCE_PRIOR_DF * typical) / (df + VARIANCE_PRIOR_DF), typical + 1)
-        )
+        df, log = self.regression.df, np.log(self.variance + self.rounding + 1e-9)
+        return np.exp((df * log + VARIANCE_PRIOR_DF * np.average(log, weights=df)) / (df + VARIANCE_PRIOR_DF))
 
 
 def fit_abundance(cells: Thinned, offset: np.ndarray, regression: LeastSquares) -> AbundanceFit:
-    """`offset` (samples) is the log sampling fraction of the thinned table."""
+    """Regress y_ki = l_ki - r_k o_i on the design, where l is the mean log of a cell that is seen, and r the response.
+
+    `offset` (samples) is o, the log sampling fraction of the thinned table. `regression` weighs each cell by its chance
+    of being seen.
+    """
     response = _response(cells, regression)
     y = cells.log - np.outer(response, offset)
     return AbundanceFit(regression, cells, response, y, *regression.fit(y))
 
 
 def _response(cells: Thinned, regression: LeastSquares) -> np.ndarray:
-    """Thin a little more at fixed covariates: the logs fall, and the loss of the lowest cells hides part of that."""
+    """Features: r = sum_i [m'_i (l_i - l'_i) + (m_i - m'_i) e_i] / (`PROBE` sum_i m'_i), from `LEAST_RESPONSE` to 1.
+
+    A prime marks a cell that is thinned by `PROBE` more, m is its chance of being seen, and e the residual of l on the
+    design. The logs fall, and the loss of the lowest cells hides part of that.
+    """
     if not cells.limited:
         return np.ones(len(cells.seen))
     _, residuals = regression.fit(cells.log)

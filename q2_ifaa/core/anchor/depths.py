@@ -10,14 +10,11 @@ import numpy as np
 from ..reads import Reads, Thinned, expect, snap, unthinned
 from ..study import Design
 
-PANEL = (100, 400)  # the commonest features set the offsets; rarer ones would add time and little precision
-PANEL_CELLS = 200_000  # more samples make each feature more precise, so fewer serve
-MOST_FAILED = 0.2  # of the samples; more are no exceptions
-EXTREME = 0.05  # the share of samples at the shallow end of a numeric column that the others are not thinned to
-FAILED = 2.3  # ten times shallower than expected
-MOST_THINNING = 15.0  # in log depth: nothing is left of any sample by then
-SPARED = np.log(2)  # a comparison gets a thinning of its own if that keeps this much more of its reads
-STRAY_WEIGHT = 0.1  # samples with less than this share of a comparison's weight do not set its depth
+PANEL = 200  # the commonest features set the offsets: fewer make them noisy, and rarer ones blur the majority
+FAILED = np.log(10)  # a sample this far under its peers does not set the trend: matching it would unmatch the rest
+STRAY_WEIGHT = 0.1  # samples with less than this share of a comparison's weight must not cost the others their reads
+SPARED = np.log(2)  # a comparison gets a thinning of its own, which takes time, if that keeps this much more
+MOST_THINNING = 15.0  # in log depth, to keep the tables finite: nothing is left of any sample by then
 
 
 @dataclass(frozen=True)
@@ -42,9 +39,7 @@ class Depths:
         """Thinnings, the lightest last, and the contrasts that each serves: a shallow group costs only its own."""
         if self.log_keep.min() > -SPARED:
             return [(self, np.arange(len(contrasts)))]
-        order = np.argsort(-self.log_keep, kind="stable")
-        weights = np.abs(contrasts @ np.linalg.pinv(matrix, 1e-8))[:, order].cumsum(axis=1)
-        lifts = -self.log_keep[order][(weights >= STRAY_WEIGHT * weights[:, -1:]).argmax(axis=1)]
+        lifts = _shallow_ends(-self.log_keep, matrix, contrasts)
         lifts[lifts < SPARED] = 0
         return [(self.lifted(lift), np.flatnonzero(lifts == lift)) for lift in np.unique(lifts)]
 
@@ -54,44 +49,38 @@ class Depths:
 
 def commonest(reads: Reads, rows: np.ndarray) -> np.ndarray:
     """A panel of the `rows` that most samples show. Ties go by reads, and never by position."""
-    size = np.clip(PANEL_CELLS // reads.values.shape[1], *PANEL)
-    if len(rows) <= size:
+    if len(rows) <= PANEL:
         return rows
     totals = (reads.values @ np.ones(reads.values.shape[1]))[rows]
     merits = (np.diff(reads.values.indptr)[rows] + totals / (totals.max() + 1)).round(10)
-    return rows[merits >= np.partition(merits, -size)[-size]]
+    return rows[merits >= np.partition(merits, -PANEL)[-PANEL]]
 
 
 def depth_slopes(matrix: np.ndarray, offset: np.ndarray) -> np.ndarray:
-    """Least squares, but without samples far shallower than their peers: matching them would unmatch the rest."""
-    slopes = np.linalg.lstsq(matrix, offset, rcond=None)[0]
-    if (matrix @ slopes - offset).max() < FAILED:
-        return slopes
-    median, ridge = slopes, 1e-9 * np.eye(len(slopes))
-    for _ in range(15):
-        weighted = matrix.T / np.maximum(np.abs(offset - matrix @ median), 0.1)
-        median = np.linalg.solve(weighted @ matrix + ridge, weighted @ offset)
-    residuals = offset - matrix @ median
-    sound = residuals > -FAILED
-    if sound.mean() < 1 - MOST_FAILED:
-        return slopes
-    return median + np.linalg.lstsq(matrix[sound], residuals[sound], rcond=None)[0]
+    """Columns: the slopes of `offset` by least squares, fitted again without samples that lie `FAILED` under them."""
+    slopes, sound = np.linalg.lstsq(matrix, offset, rcond=None)[0], np.ones(len(offset), dtype=bool)
+    while (failed := sound & (offset - matrix @ slopes < -FAILED)).any():
+        sound &= ~failed
+        slopes += np.linalg.lstsq(matrix[sound], (offset - matrix @ slopes)[sound], rcond=None)[0]
+    return slopes
 
 
 def thin_to_match(reads: Reads, offset: np.ndarray, design: Design, match: bool, exact: bool = False) -> Depths:
-    """Keep all reads at the shallow end of the trend, and as many fewer elsewhere as the trend is higher.
+    """Keep all reads at the shallow end of the trend t, and a share exp(t_shallow - t_i) of them where it is higher.
 
-    Only thinning that is drawn can be `exact`: its expectation is tabulated.
+    The trend is the part of the fitted `offset` that lies along the matched columns. Only thinning that is drawn can
+    be `exact`: its expectation is tabulated.
     """
     if not match:
         return Depths(offset, np.zeros(len(offset)), False)
-    slopes = depth_slopes(design.matrix, offset)
-    trend = design.matrix[:, design.matched] @ slopes[design.matched]
-    # Along a numeric column a few extreme samples must not cost all the others their reads.
-    in_groups = len(np.unique(trend.round(9))) <= max(2, len(trend) // 3)
-    shallowest = trend.min() if in_groups else np.quantile(trend, EXTREME)
-    # Nor may a line through the others strip an extreme sample of its reads.
-    log_keep = np.clip(
-        shallowest - trend, -MOST_THINNING if in_groups else np.maximum(offset.min() - offset, -MOST_THINNING), 0
-    )
+    trend = design.matrix @ (depth_slopes(design.matrix, offset) * design.matched)
+    ends = _shallow_ends(trend, design.matrix, np.eye(len(design.matched))[design.matched])
+    log_keep = np.clip(ends.min(initial=trend.max()) - trend, -MOST_THINNING, 0)
     return Depths(offset, log_keep if exact else snap(reads, log_keep), True)
+
+
+def _shallow_ends(depth: np.ndarray, matrix: np.ndarray, contrasts: np.ndarray) -> np.ndarray:
+    """Contrasts: the `STRAY_WEIGHT` quantile of `depth`, with each sample weighted by its pull on that contrast."""
+    order = np.argsort(depth)
+    weights = np.abs(contrasts @ np.linalg.pinv(matrix, 1e-8))[:, order].cumsum(axis=1)
+    return depth[order][(weights >= (STRAY_WEIGHT - 1e-9) * weights[:, -1:]).argmax(axis=1)]

@@ -8,10 +8,11 @@ from ..study import Design
 from .offsets import Alignment
 from .total_load import LoadChange, regress_load
 
-# The excess width of the peak, per comparison, at which its weight has fallen to 1/e. Simulated blooms stay far under
-# it; real studies whose measured load shows the peak to be far off lie over it.
-TOO_WIDE = 0.35
-TOO_FEW = 2.0  # the same for the features outside the peak, per feature in it: a few can agree by chance
+# Each is the doubt at which the majority's weight has fallen to 1/e. Simulated blooms of up to 40% of the features
+# seldom reach either, and real studies whose measured load shows the majority to be far off pass one.
+TOO_VAGUE = 0.06  # the peak's excess width, times its error, times the change that it claims, all per comparison
+TOO_FEW = 2.0  # features outside the peak, per feature in it: a few can agree by chance
+STEEPNESS = 4  # with less, a bloom would lose some of the weight and so move every other feature
 
 
 def by_references(alignment: Alignment, implied: np.ndarray, design: Design) -> LoadChange:
@@ -26,26 +27,22 @@ def by_references(alignment: Alignment, implied: np.ndarray, design: Design) -> 
     return LoadChange(slopes, errors, trust)
 
 
-def clarity(alignment: Alignment, design: Design) -> np.ndarray:
-    """Columns: how far the references form a clear majority, from 0 to 1.
+def blend(majority: LoadChange, alignment: Alignment, implied: np.ndarray, design: Design) -> LoadChange:
+    """The change w d, where d is the `majority`'s; the weight 1 - w goes to an unchanged total.
 
-    That is one narrow peak that holds most of them: w = exp(-(x / `TOO_WIDE`)^4 - (o / `TOO_FEW`)^4), where x is the
-    peak's excess width and o the odds that a reference lies outside it.
+    With x the peak's excess width, s its error and o the odds that a reference lies outside it,
+    w = exp(-(x s |d| / `TOO_VAGUE`)^4 - (o / `TOO_FEW`)^4). So a sharp peak is followed however far it leads, and a
+    vague one only as long as it claims little.
+
+    The error is that of sampling alone: w times the peak's, and 1 - w times that of the samples' own totals. How far
+    the assumption itself may be off is left to each finding's margin.
     """
     weights = np.ones(len(design.matched))
     for column, trend in alignment.trends.items():
         values = design.matrix[:, column]
         comparison = np.ptp(values) if len(np.unique(values)) == 2 else 2.0  # two groups, or two standard deviations
+        vagueness = trend.excess * np.linalg.norm(trend.scores) * abs(majority.slopes[column]) * comparison**3
         outside = max(1 / max(trend.agreement, 1e-9) - 1, 0)
-        weights[column] = np.exp(-((trend.excess * comparison / TOO_WIDE) ** 4) - (outside / TOO_FEW) ** 4)
-    return weights
-
-
-def blend(majority: LoadChange, weights: np.ndarray, implied: np.ndarray, design: Design) -> LoadChange:
-    """The change w d, where d is the `majority`'s; the weight 1 - w goes to an unchanged total.
-
-    Its error is that of sampling alone: w times the peak's, and 1 - w times that of the samples' own totals. How far
-    the assumption itself may be off is left to each finding's margin.
-    """
+        weights[column] = np.exp(-((vagueness / TOO_VAGUE) ** STEEPNESS) - (outside / TOO_FEW) ** STEEPNESS)
     errors = weights * majority.errors + (1 - weights) * regress_load(implied, design)[1]
-    return LoadChange(weights * majority.slopes, errors, weights * majority.trust)
+    return LoadChange(weights * majority.slopes, errors, weights)

@@ -13,7 +13,6 @@ from .attenuation import AbundanceFit, fit_abundance
 from .depths import Depths
 
 FEWEST_SHARED = 10  # features seen on both sides of a comparison; the peak of fewer can land anywhere
-HEAVIEST = 5  # references that share the highest weight: one that set the offsets alone would fit them perfectly
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,6 @@ def _scatter(fit: AbundanceFit, library: np.ndarray | None) -> tuple[np.ndarray,
     """
     seen, matrix = fit.cells.seen, fit.regression.matrix
     precision = np.ones(len(seen)) if library is None else 1 / fit.steady_variance
-    precision = np.minimum(precision, np.sort(precision)[-min(HEAVIEST, len(precision))])
     weights = precision * fit.response**2
     sums, totals = (precision * fit.response) @ (seen * fit.residuals), weights @ seen
     if library is None:

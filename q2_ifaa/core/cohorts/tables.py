@@ -10,7 +10,6 @@ import pandas as pd
 
 from ..datatypes import COHORT_FIGURES, FEATURE_RANK, Coefficients
 from ..effects import two_sided
-from ..settings import Settings
 from ..study import quoted
 from ..taxa import AS_TOTAL
 from .agreement import on_opposed
@@ -28,7 +27,6 @@ def pooled_coefficients(
     cohorts: Cohorts, terms: list[SharedTerm], rows: pd.DataFrame, given: dict[str, Any]
 ) -> Coefficients:
     """`rows` are from `line_up`, and `given` holds the parameters of `combine`."""
-    settings = Settings(test=(), fdr=given["fdr"], p_adjust_method=given["p_adjust_method"])
     ids, names = pd.Index(rows["feature_id"].unique()), pd.Index(list(cohorts.results))
     term_names = pd.Index([term.record["name"] for term in terms])
     where = term_names.get_indexer(rows["term"]), ids.get_indexer(rows["feature_id"]), names.get_indexer(rows["cohort"])
@@ -45,10 +43,11 @@ def pooled_coefficients(
     )
     ranks = rows["rank"].where(rows["rank"] != "").groupby(where[1]).first().fillna("").to_numpy(dtype=object)
     whole, *without = (
-        judge(abundance, presence, ranks, np.arange(len(names)) != left_out, terms, settings)
+        judge(
+            abundance, presence, ranks, np.arange(len(names)) != left_out, terms, given["fdr"], given["p_adjust_method"]
+        )
         for left_out in range(-1, len(names))
     )
-    found = whole.found
     leaning = np.sign(np.nan_to_num(abundance.z) + np.nan_to_num(presence.z))
     for term, z in zip(term_names, signed_deviate(grid("p"), leaning), strict=True):
         for message in on_opposed(z, names, term):
@@ -57,10 +56,10 @@ def pooled_coefficients(
     # From here arrays are features x terms x cohorts.
     own = (grid("significant") == 1).swapaxes(0, 1)
     counts = (np.isfinite(abundance.z) | np.isfinite(presence.z)).swapaxes(0, 1)
-    p_without, q_without = (np.stack([getattr(v.found, name) for v in without], axis=-1) for name in ("p", "q"))
+    p_without, q_without = (np.stack([getattr(v, name) for v in without], axis=-1) for name in ("p", "q"))
     sign_without = np.stack([v.sign for v in without], axis=-1)
-    holds = found.significant[..., None] & (
-        ~counts | ((q_without <= settings.fdr) & (sign_without == whole.sign[..., None]))
+    holds = whole.significant[..., None] & (
+        ~counts | ((q_without <= given["fdr"]) & (sign_without == whole.sign[..., None]))
     )
     rows = rows.assign(way=rows["direction"].map({"up": 1, "down": -1}))
     way = grid("way").swapaxes(0, 1)
@@ -81,7 +80,7 @@ def pooled_coefficients(
         "presence_change": np.nan,
         "p_abundance": two_sided(whole.z_abundance),
         "p_presence": two_sided(whole.z_presence),
-        **{name: getattr(found, name) for name in ("p", "q", "significant", "direction", "evidence")},
+        **{name: getattr(whole, name) for name in ("p", "q", "significant", "direction", "evidence")},
         "n_present": np.nansum(grid("n_present"), axis=2).T.astype(np.int64),
         "note": "",
         "lfc_observed": np.nan,
@@ -102,8 +101,8 @@ def pooled_coefficients(
         },
     }
     columns = {"feature_id": ids.to_numpy()[:, None], "term": term_names.to_numpy(), **columns}
-    table = pd.DataFrame({name: np.broadcast_to(values, found.p.shape).flatten() for name, values in columns.items()})
-    needed = (found.significant[..., None] & ~holds).reshape(len(table), -1)
+    table = pd.DataFrame({name: np.broadcast_to(values, whole.p.shape).flatten() for name, values in columns.items()})
+    needed = (whole.significant[..., None] & ~holds).reshape(len(table), -1)
     opposed = ((way > 0).any(axis=2) & (way < 0).any(axis=2)).ravel()
     checks = (result.run["diagnostics"] for result in cohorts.results.values())
     lineages = {taxon.rstrip(";") for each in checks for taxon in each.get("taxa_as_total", ())}

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from ..effects import Effects, Findings, find, join
-from ..settings import Settings
-from ..study import Column, Term
+from ..effects import Tests, call, clear_sign
 from .random_effects import Errors, deviate, pool
 from .terms import SharedTerm
 
@@ -56,7 +54,11 @@ class Verdicts:
     z_abundance: np.ndarray
     z_presence: np.ndarray
     sign: np.ndarray
-    found: Findings
+    p: np.ndarray
+    q: np.ndarray
+    significant: np.ndarray
+    direction: np.ndarray
+    evidence: np.ndarray
 
 
 def judge(
@@ -65,7 +67,8 @@ def judge(
     families: np.ndarray,
     used: np.ndarray,
     terms: list[SharedTerm],
-    settings: Settings,
+    fdr: float,
+    method: str,
 ) -> Verdicts:
     """Test the pooled effects on the cohorts that are `used` (bool), and call findings.
 
@@ -74,26 +77,13 @@ def judge(
     errors. `families` has each feature's rank; the features of one rank share an error rate.
     """
     groups = [np.flatnonzero(families == family) for family in np.unique(families)]
-    stand_ins = [_as_term(term) for term in terms]
+    columns = [":".join(part["column"] for part in term.record["parts"]) for term in terms]
     parts = []
     for rows in groups:
         (z_a, power_a, shared_a), (z_p, power_p, shared_p) = abundance.test(rows, used), presence.test(rows, used)
-        ones = np.ones(z_a.shape)
-        known = {
-            **{"lfc": z_a, "se": ones, "df": 1e6 * ones},  # so that abundance is evidence where its test says so
-            **{"z_abundance": z_a, "abundance_power": power_a, "z_presence": z_p, "odds_power": power_p},
-            "presence_power": ODDS_SLOPE * power_p,
-            "correlation": CORRELATION * np.sqrt((1 - shared_a**2) * (1 - shared_p**2)) + shared_a * shared_p,
-        }
-        effects = Effects(**{field.name: known.get(field.name, 0 * ones) for field in fields(Effects)})
-        found = find(effects, stand_ins, settings)
-        parts.append([z_a, z_p, join(effects).sign, *(getattr(found, field.name) for field in fields(Findings))])
+        correlation = CORRELATION * np.sqrt((1 - shared_a**2) * (1 - shared_p**2)) + shared_a * shared_p
+        found = call(Tests(z_a, z_p, power_a, ODDS_SLOPE * power_p, correlation), clear_sign(z_a), columns, fdr, method)
+        joint = found.joint
+        parts.append([z_a, z_p, joint.sign, joint.p, found.q, found.significant, found.direction, found.evidence])
     order = np.argsort(np.concatenate(groups))
-    z_a, z_p, sign, *rest = (np.vstack(arrays)[order] for arrays in zip(*parts, strict=True))
-    return Verdicts(z_a, z_p, sign, Findings(*rest))
-
-
-def _as_term(term: SharedTerm) -> Term:
-    """With no more than `find` reads: the columns whose error rate it counts towards."""
-    columns = tuple(Column(part["column"], True, np.arange(2), ("from", "to")) for part in term.record["parts"])
-    return Term(columns, (0,) * len(columns), (1,) * len(columns))
+    return Verdicts(*(np.vstack(arrays)[order] for arrays in zip(*parts, strict=True)))

@@ -1,9 +1,25 @@
 """Step 5, Phase 2. An `Anchor` in; `Effects` out: each feature's change in abundance and in presence, tested."""
 
-from .estimation import estimate_effects
-from .findings import Findings, find
-from .joint import join, two_sided
-from .measures import Effects
+from ..numerics import two_sided
+from .estimation import estimate_effects, estimate_sums
+from .findings import Findings, call, clear_sign, find
+from .joint import join
+from .margins import margins
+from .measures import Effects, Tests
 from .multiplicity import adjust_by_column, simes
 
-__all__ = ["Effects", "Findings", "adjust_by_column", "estimate_effects", "find", "join", "simes", "two_sided"]
+__all__ = [
+    "Effects",
+    "Findings",
+    "Tests",
+    "adjust_by_column",
+    "call",
+    "clear_sign",
+    "estimate_effects",
+    "estimate_sums",
+    "find",
+    "join",
+    "margins",
+    "simes",
+    "two_sided",
+]

@@ -5,15 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from ..anchor import AbundanceFit
 from ..numerics import moderate, row_dots
-from ..reads import spread_left
 
-FEWEST_DF = 0.9
-MOST_CORRECTION = np.log(3)  # thinning real studies bears the correction out this far; beyond, it extrapolates
-LARGE_EFFECT = 2.5  # twelve-fold: undoing attenuation is held back where it would magnify the error towards this
+FEWEST_DF = 0.9  # one residual, less rounding
 
 
 @dataclass(frozen=True)
@@ -28,23 +24,23 @@ class AbundanceFits:
     response: np.ndarray
     skewness: np.ndarray  # of the estimate
     level: np.ndarray  # the mean non-zero log count
-    within_variance: np.ndarray  # among a subject's samples
 
 
 def fit_contrast(
     fit: AbundanceFit, contrast: np.ndarray, typical_ratios: np.ndarray, resampled: np.ndarray
 ) -> tuple[AbundanceFits, np.ndarray]:
-    """The fits, and what each sample or cluster adds to their error.
+    """The fits, and what each sample or cluster adds to their error (features x those).
 
-    The variance is the largest of the robust one, the `resampled` one and, without subjects, the
-    ordinary one.
+    The estimate is sum_i a_i y_i, where a is the cells' influence. Its variance is the largest of the robust one (HC2,
+    or by cluster), the `resampled` one and, without subjects, the ordinary sigma^2 sum_i a_i^2. `typical_ratios` are
+    the variances of a typical feature's random intercepts, over its residual one.
     """
     regression, cells = fit.regression, fit.cells
     pull = regression.pull(contrast)
     influence = cells.seen * pull
     errors = regression.errors(contrast, influence, fit.residuals)
     squares = influence * pull
-    unit = spread_left(squares, cells.thinned, fit.thinning_share)
+    unit = row_dots(influence, influence)
     variance, df, skewness = np.maximum(errors.variance, resampled), errors.df, np.zeros(len(unit))
     if regression.subjects is None:
         variance = np.maximum(variance, fit.variance * unit)
@@ -62,47 +58,17 @@ def fit_contrast(
         response=fit.response,
         skewness=skewness,
         level=fit.level,
-        within_variance=fit.variance,
     )
     return fits, errors.scores
 
 
-def moderated(fits: AbundanceFits, many_visits: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Variances and degrees of freedom, once each feature has borrowed from those of like abundance.
-
-    With `many_visits`, a feature's scatter within subjects is measured apart from its error, and predicts it.
-    """
-    level = np.log(fits.level + 0.1)
-    covariates = [level, level**2]
-    if many_visits:
-        covariates.insert(0, np.log(fits.within_variance + 1e-12))
-    scale, df = moderate(fits.variance / fits.unit_variance, fits.df, np.column_stack(covariates))
-    return np.maximum(scale * fits.unit_variance, fits.least_variance), df
-
-
-def restraint(lfc: np.ndarray, variance: np.ndarray, response: np.ndarray, step: float) -> np.ndarray:
-    """What the estimate and its error, with attenuation undone, are both multiplied by: from `response` to 1."""
-    vague = 1 / (1 + variance / (LARGE_EFFECT * step) ** 2)
-    far = response + MOST_CORRECTION * step / np.maximum(np.abs(lfc), 1e-300)
-    return np.maximum(np.minimum(vague, far), response)
+def moderated(fits: AbundanceFits) -> tuple[np.ndarray, np.ndarray]:
+    """Variances and degrees of freedom, once each feature has borrowed from those of like abundance."""
+    level = np.log1p(fits.level)
+    scale, df = moderate(fits.variance / fits.unit_variance, fits.df, np.column_stack([level, level**2]))
+    return scale * fits.unit_variance, df
 
 
 def span(contrast: np.ndarray) -> float:
     """The contrast's step, in units of two standard deviations: 1 for two equal groups."""
     return float(np.abs(contrast).max() / 2)
-
-
-def normal_deviate(t: np.ndarray, df: np.ndarray, skewness: np.ndarray) -> np.ndarray:
-    """The z with the tail of Student's t, bent for an estimate that is skewed.
-
-    The long tail is taken as a gamma variable's and the short one as a Poisson's, the more cautious of each.
-    """
-    z = -np.sign(t) * special.ndtri(np.maximum(special.stdtr(df, -np.abs(t)), 1e-300))
-    lean = z * skewness
-    long, short = np.maximum(lean, 1e-4) / 2, np.clip(lean, -0.9, -1e-4)
-    bend = np.where(
-        lean > 0,
-        np.sqrt(2 * (long - np.log1p(long))) / long,
-        np.sqrt(2 * ((1 + short) * np.log1p(short) - short)) / -short,
-    )
-    return z * np.where(np.abs(lean) > 1e-4, bend, 1)

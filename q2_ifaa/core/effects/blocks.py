@@ -6,16 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from ..anchor import Depths, fit_abundance
 from ..numerics import LeastSquares, PartialRidge, row_dots, shrink_correlations, variance_ratios
-from ..reads import Reads, Thinned, expect, unthinned
+from ..reads import Reads, Thinned, expect, expect_sums, unthinned
 from ..study import Design
 from .abundance import AbundanceFits, fit_contrast, span
 from .presence import PresenceFits, PresenceModel
 from .repeats import abundance_correlations
-
-LEAST_OTHERS = 0.05  # of a sample's offset, where one reference sets nearly all of it
 
 
 @dataclass(frozen=True)
@@ -30,8 +29,20 @@ class Fits:
 
 @dataclass(frozen=True)
 class Features:
+    """The rows to be tested."""
+
     reads: Reads
-    weights: np.ndarray  # features: the weight of each in the offsets; 0 unless it is a reference
+    weights: np.ndarray  # rows: the weight of each in the offsets; 0 unless it is a reference
+    parts: tuple[Reads, sparse.csr_matrix] | None = None  # if they are sums that must be thinned part by part
+
+    def take(self, rows: slice) -> Features:
+        parts = self.parts and (self.parts[0], self.parts[1][rows])
+        return Features(replace(self.reads, values=self.reads.values[rows]), self.weights[rows], parts)
+
+    def thinned(self, log_keep: np.ndarray) -> Thinned:
+        if self.parts is not None:
+            return expect_sums(*self.parts, log_keep)
+        return expect(self.reads, np.arange(len(self.weights)), log_keep)
 
 
 @dataclass(frozen=True)
@@ -45,16 +56,17 @@ class Fitter:
     contrasts: np.ndarray
     presence_columns: np.ndarray | None  # contrasts x columns, bool: each one's model of presence; None for no test
     typical: np.ndarray  # 2 x levels of clusters x 1: the correlation within them, of abundance and of presence
+    ridge: bool  # whether abundance is fitted by Lasso + Partial Ridge
     signs: np.ndarray | None  # samples x resamples, for the bootstrap
 
     def __call__(self, block: Features) -> list[Fits]:
         reads, depths, rows = block.reads, self.depths, np.arange(len(block.weights))
-        cells = depths.cells(reads, rows)
+        cells = block.thinned(depths.log_keep) if depths.matched else unthinned(reads, rows)
         tested, scores = zip(*self._abundance(block, cells, depths.after), strict=True)
         reported = self._unrounded(block) if reads.kind == "rounded" and depths.matched else [None] * len(tested)
         if self.presence_columns is None:
             return [Fits(a, b, None, np.zeros(len(rows))) for a, b in zip(tested, reported, strict=True)]
-        presence = self._presence(cells if depths.matched else expect(reads, rows, depths.log_keep))
+        presence = self._presence(cells if depths.matched else block.thinned(depths.log_keep))
         return [
             Fits(a, b, fits, _correlation(own, other))
             for a, b, own, (fits, other) in zip(tested, reported, scores, presence, strict=True)
@@ -66,7 +78,7 @@ class Fitter:
         if (self.coverage < 1).any():
             cells = cells.weighted(self.coverage)
         matrix, subjects, y = self.design.matrix, self.design.subjects, cells.log - offset
-        if self.signs is not None:
+        if self.ridge:
             regression: LeastSquares = PartialRidge(
                 cells.seen, matrix, subjects, y, None if self.design.wide else ~self.design.tested
             )
@@ -81,7 +93,7 @@ class Fitter:
         if block.weights.any():
             # A reference pulled each offset towards itself, which shrank its residuals by its share.
             shares = block.weights[:, None] * cells.seen / np.maximum(self.totals, 1e-12)
-            fit = replace(fit, residuals=fit.residuals / np.maximum(1 - shares, LEAST_OTHERS))
+            fit = replace(fit, residuals=fit.residuals / np.maximum(1 - shares, 1e-6))
         resampled = np.zeros((len(y), len(self.contrasts)))
         if self.signs is not None and isinstance(regression, PartialRidge):
             resampled = np.vstack(

@@ -5,14 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
-from ..anchor import Anchor, with_columns
+from ..anchor import Anchor, column_shares, with_columns
 from ..numerics import PartialRidge, blocks, joined, spread
+from ..reads import Reads
 from ..study import Design
 from .abundance import span
 from .blocks import Features, Fitter
 from .finishing import finish
-from .joint import LEARN_IF, join
+from .joint import CLEAR_Q, join
 from .measures import Effects
 from .multiplicity import adjust
 from .repeats import subject_means, typical_of, with_responses
@@ -24,45 +26,72 @@ WIDE_BLOCK = 1_200_000  # with hundreds of contrasts, each block's fixed costs m
 def estimate_effects(anchor: Anchor, rows: np.ndarray, rng: np.random.Generator) -> Effects:
     """Effects of the terms on the features in `rows`, then of the pairs of levels that the global tests combine.
 
+    Only the bootstrap uses `rng`.
+    """
+    reads, (weights, shares) = anchor.observed.reads, anchor.own_parts()
+    values = reads.values if len(rows) == len(weights) else reads.values[rows]
+    return _within_then_pooled(anchor, Features(replace(reads, values=values), weights[rows]), shares[rows], rng)
+
+
+def estimate_sums(anchor: Anchor, reads: Reads, members: sparse.csr_matrix, rng: np.random.Generator) -> Effects:
+    """The same for `members` (sums x features: weights) times `reads`. None of the sums is a reference."""
+    sums, n = (members @ reads.values).sorted_indices(), members.shape[0]
+    parts = None if reads.drawn and reads.detection == (0, 1) else (reads, members)
+    features = Features(replace(reads, values=sums), np.zeros(n), parts)
+    return _within_then_pooled(anchor, features, np.zeros((n, anchor.columns.sum())), rng)
+
+
+def _within_then_pooled(anchor: Anchor, features: Features, shares: np.ndarray, rng: np.random.Generator) -> Effects:
+    """`shares` (features x the anchor's columns) is how far the anchor follows each feature.
+
     Subjects that differ in a term differ in much else. So where its information lies mostly within subjects, their
     differences may add to an effect that shows within them, but not make one.
     """
     design = with_columns(anchor.observed.study.design, anchor.adjustments)
     means = subject_means(design)
     if not means.size:
-        return _estimate(anchor, rows, with_responses(design), rng)
-    within = _estimate(anchor, rows, with_columns(design, means), rng)
-    shows = np.array([(adjust(p, "BH") <= LEARN_IF).any() for p in join(within).p.T])
+        return _estimate(anchor, features, shares, with_responses(design), rng)
+    within = _estimate(anchor, features, shares, with_columns(design, means), rng)
+    shows = np.array([(adjust(p, "BH") <= CLEAR_Q).any() for p in join(within).p.T])
     if not shows.any():
         return within
-    pooled = _estimate(anchor, rows, with_responses(design), rng)
+    pooled = _estimate(anchor, features, shares, with_responses(design), rng)
     return Effects(**{name: np.where(shows, values, getattr(within, name)) for name, values in vars(pooled).items()})
 
 
-def _estimate(anchor: Anchor, rows: np.ndarray, design: Design, rng: np.random.Generator) -> Effects:
-    reads, study = anchor.observed.reads, anchor.observed.study
+def _estimate(
+    anchor: Anchor, features: Features, shares: np.ndarray, design: Design, rng: np.random.Generator
+) -> Effects:
+    study, settings = anchor.observed.study, anchor.observed.study.settings
     contrasts, (n, p) = np.vstack([design.contrasts, *design.comparisons.values()]), design.matrix.shape
-    signs = None
-    if study.bootstrap:
-        codes = np.arange(n) if design.subjects is None else design.subjects.levels[-1].codes
-        signs = rng.choice([-1.0, 1.0], (codes.max() + 1, study.settings.n_bootstraps))[codes]
-    columns = _presence_columns(anchor, design, contrasts) if study.settings.test_presence else None
-    typical = typical_of(design, reads, anchor.main_depths)
+    signs = _signs(anchor, settings.n_bootstraps, rng) if settings.inference == "bootstrap" else None
+    columns = _presence_columns(anchor, design, contrasts) if settings.test_presence else None
+    typical = typical_of(design, anchor.observed.reads, anchor.main_depths)
     anchored = anchor.on_columns(contrasts)
-    weights, totals, own_shares = anchor.own_parts(anchored)
-    shared = anchor.change.along(anchored)[1] ** 2
+    own_shares, shared = shares @ column_shares(anchored).T, anchor.change.along(anchored)[1] ** 2
+    totals = np.ones(n) if anchor.alignment is None else anchor.alignment.totals
+    ridge = study.inference != "analytic"
+    moderate = settings.match_depth and not ridge
 
     size = max(n + p * p // 4, n * len(contrasts) // 50)
-    parts = [rows[part] for part in blocks(len(rows), size, WIDE_BLOCK if design.wide else max(BLOCK, 32 * n))]
-    work = [Features(replace(reads, values=reads.values[part]), weights[part]) for part in parts]
+    work = [
+        features.take(part) for part in blocks(len(shares), size, WIDE_BLOCK if design.wide else max(BLOCK, 32 * n))
+    ]
     effects = {}
     for depths, which in anchor.depths.by_comparison(anchor.design.matrix, anchored):
         chosen = None if columns is None else columns[which]
-        fitter = Fitter(depths, anchor.coverage, totals, design, contrasts[which], chosen, typical, signs)
-        by_block = spread(fitter, work, study.settings.n_jobs, "Phase 2")
+        fitter = Fitter(depths, anchor.coverage, totals, design, contrasts[which], chosen, typical, ridge, signs)
+        by_block = spread(fitter, work, settings.n_jobs, "Phase 2")
         for j, found in zip(which, zip(*by_block, strict=True), strict=True):
-            effects[j] = finish(joined(found), study, own_shares[rows, j], shared[j], span(contrasts[j]))
+            effects[j] = finish(joined(found), own_shares[:, j], shared[j], span(contrasts[j]), moderate)
     return Effects(**{name: np.column_stack([effects[j][name] for j in sorted(effects)]) for name in effects[0]})
+
+
+def _signs(anchor: Anchor, n_resamples: int, rng: np.random.Generator) -> np.ndarray:
+    """Samples x resamples: plus or minus one, the same throughout a cluster."""
+    order, subjects = anchor.order, anchor.design.subjects
+    codes = np.arange(len(order)) if subjects is None else subjects.take(order).levels[-1].codes
+    return rng.choice([-1.0, 1.0], (codes.max() + 1, n_resamples))[codes[np.argsort(order)]]
 
 
 def _presence_columns(anchor: Anchor, design: Design, contrasts: np.ndarray) -> np.ndarray:

@@ -11,25 +11,30 @@ from scipy import special
 
 
 @dataclass(frozen=True)
-class Effects:
-    """Arrays are features x contrasts. The z are signed normal deviates; NaN marks what cannot be estimated."""
+class Tests:
+    """The two tests of each feature. Arrays are features x contrasts; NaN marks a test that cannot be made."""
+
+    z_abundance: np.ndarray  # a signed normal deviate
+    z_presence: np.ndarray
+    abundance_power: np.ndarray  # the z that a unit change of log abundance would give on average
+    presence_power: np.ndarray
+    correlation: np.ndarray  # of the two z
+
+
+@dataclass(frozen=True)
+class Effects(Tests):
+    """The tests, with the estimates behind them."""
 
     lfc: np.ndarray
     se: np.ndarray
     df: np.ndarray
     lfc_observed: np.ndarray  # before attenuation is undone
-    z_abundance: np.ndarray
-    abundance_power: np.ndarray  # the z that a unit change of log abundance would give on average
     abundance_drift: np.ndarray  # how far z moves if the total's log fold change is one more than it was taken to be
     presence_change: np.ndarray
     log_odds: np.ndarray
     log_odds_se: np.ndarray
     log_odds_df: np.ndarray
-    z_presence: np.ndarray
-    presence_power: np.ndarray
     presence_drift: np.ndarray
-    odds_power: np.ndarray  # the z that a unit change of log odds would give
-    correlation: np.ndarray  # of the two z
 
     @cached_property
     def margin(self) -> np.ndarray:

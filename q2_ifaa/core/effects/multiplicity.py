@@ -6,6 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+NULL_FROM = (
+    0.5  # p values over this are taken to be those of unchanged features; a lower bound would count weak effects
+)
+
 
 def simes(p: np.ndarray) -> np.ndarray:
     """One p value per row, for the hypothesis that none of its comparisons differs. NaN is passed over."""
@@ -14,7 +18,13 @@ def simes(p: np.ndarray) -> np.ndarray:
 
 
 def adjust(p: np.ndarray, method: str) -> np.ndarray:
-    """Adjusted p values, over all entries that are not NaN."""
+    """Adjusted p values, over all m entries that are not NaN.
+
+    `storey` multiplies Benjamini and Hochberg's q by the estimated share of unchanged features (Storey, Taylor and
+    Siegmund, 2004): (1 + the p values over `NULL_FROM`) / (m (1 - `NULL_FROM`)), at most 1. Features that move together
+    make that estimate noisy, so no q falls below their smallest: a run has a finding just where theirs has one. Nor
+    does a q fall below its own p.
+    """
     q, tested = p.copy(), np.isfinite(p)
     if method == "none" or not tested.any():
         return q
@@ -25,6 +35,9 @@ def adjust(p: np.ndarray, method: str) -> np.ndarray:
     else:
         dependence = (1 / ranks).sum() if method == "BY" else 1
         ranked = np.minimum.accumulate((ranked * dependence * len(ranks) / ranks)[::-1])[::-1]
+    if method == "storey":
+        unchanged = min((1 + (p[tested] > NULL_FROM).sum()) / (len(ranks) * (1 - NULL_FROM)), 1)
+        ranked = np.maximum(ranked * unchanged, np.maximum(ranked[0], p[tested][order]))
     q[tested] = np.minimum(ranked, 1)[np.argsort(order)]
     return q
 
@@ -35,14 +48,14 @@ def adjust_by_column(p: np.ndarray, columns: Sequence[str], method: str) -> np.n
     These are the two stages of Benjamini and Bogomolov (2014): columns are chosen by their smallest adjusted p value,
     and with R of m chosen, each is tested at R / m of the rate. Holm's rule over all terms needs no such help.
     """
-    if method not in ("BH", "BY") or len(set(columns)) <= 1:
+    if method in ("holm", "none") or len(set(columns)) <= 1:
         return adjust(p, method)
     names, family = np.unique(np.array(columns, dtype=object), return_inverse=True)
     within, least = np.empty_like(p), np.empty(len(names))
     for j in range(len(names)):
         within[:, family == j] = adjust(p[:, family == j], method)
         least[j] = np.fmin.reduce(within[:, family == j], axis=None)
-    chosen_at = np.sort(adjust(least, method)[np.isfinite(least)])
+    chosen_at = np.sort(adjust(least, "BY" if method == "BY" else "BH")[np.isfinite(least)])
     q = np.full(p.shape, np.nan)
     for n_chosen, rate in enumerate(chosen_at, start=1):
         q = np.fmin(q, np.maximum(within * len(chosen_at) / n_chosen, rate))

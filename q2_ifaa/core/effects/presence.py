@@ -11,19 +11,16 @@ from ..numerics import (
     LeastSquares,
     Logistic,
     Subjects,
+    from_student,
     moderate,
     row_dots,
-    saddlepoint,
-    shrink_correlations,
+    unskewed,
     variance_ratios,
 )
-from ..reads import Thinned, depth_offsets, spread_left, thinning_share
-from .abundance import normal_deviate
-from .repeats import presence_correlations
+from ..reads import Thinned, depth_offsets
 
-PADDING = 0.1  # variance of presence that a thinned group is given, where it is too small to show any
-LEAST_RATIO = 0.25  # of the typical robust variance: clusters that all agree have none, by luck
-SADDLEPOINT_FROM = 1.5  # a smaller |z| is close enough to normal
+LEAST_RATIO = 0.1  # of the robust variance to the model's: clusters that all agree have none, by luck
+LEAST_VARIATION = 0.5  # summed over the samples: a feature that thinning barely touches would otherwise have a huge z
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class PresenceFits:
     working_variance: np.ndarray  # of `score`, on the footing of `log_odds_variance`
     robust_variance: np.ndarray  # of `score`, by the clusters' own scores
     df: np.ndarray  # of `robust_variance`
-    z: np.ndarray  # of `score`, by the model and with the saddlepoint's tail
+    z: np.ndarray  # of `score`, by the model and bent for its skew
     change: np.ndarray  # in the share of samples that show the feature
     slope: np.ndarray  # per unit of log abundance
     log_odds: np.ndarray
@@ -54,15 +51,18 @@ class PresenceModel:
         self.cells, self.prevalence = cells, cells.seen.mean(axis=1)
         self._thinning = cells.seen * (1 - cells.seen)
         binomial = np.maximum(self.prevalence * (1 - self.prevalence), 1 / len(matrix))
-        ratios, self._typical = None, variance_ratios(typical)[:, 0]
-        if subjects is not None:
-            own = presence_correlations(cells, matrix, subjects)
-            ratios = variance_ratios(shrink_correlations(*own, typical)) / binomial
+        self._typical = variance_ratios(typical)[:, 0]
+        ratios = None if subjects is None else self._typical[:, None] / binomial
         self.full = Logistic(matrix, depth_offsets(cells.presence_slope, self.prevalence, depth), subjects, ratios)
         self._firth: tuple[np.ndarray, LeastSquares] | None = None
 
     def fit_contrast(self, contrast: np.ndarray) -> tuple[PresenceFits, np.ndarray]:
-        """The fits, and what each sample or cluster adds to their error."""
+        """The fits, and what each sample or cluster adds to their error (features x those).
+
+        With c the chances of the fit without the contrast, m those of being seen, and g the cells' pull in a step of
+        Fisher scoring, the score is sum_i g_i (m_i - c_i). Its variance is phi sum_i g_i^2 c_i (1 - c_i) k_i, where phi
+        is the dispersion of a thinned table, and k the share of it that thinning's expectation keeps.
+        """
         full, seen, thinned = self.full, self.cells.seen, self.cells.thinned
         n, p = full.matrix.shape
         unchanged = linalg.block_diag(1, linalg.null_space(contrast[None, 1:]))
@@ -73,15 +73,16 @@ class PresenceModel:
         binomial, pull = regression.weights, regression.pull(contrast)
         score = row_dots(pull, residuals)
 
-        # Thinning's expectation varies less than a thinned table would.
-        squares, removed = residuals**2 + self._thinning, self._thinning.sum(axis=1)
-        share = thinning_share(thinned, np.dot(squares, thinned), removed, PADDING)
-        dispersion = np.maximum(squares.sum(axis=1), 0.5) / binomial.sum(axis=1) * n / max(n - p + 1, 1)
+        squares = residuals**2 + self._thinning
+        dispersion = np.maximum(squares.sum(axis=1), LEAST_VARIATION) / binomial.sum(axis=1) * n / max(n - p + 1, 1)
+        # Thinning's own randomness is shared out over the samples by how much each is thinned.
+        lost = self._thinning.sum(axis=1) / np.maximum(np.dot(squares + 1 / n, thinned), 1e-12)
         parts = pull**2 * binomial
-        variance = spread_left(parts, thinned, share)
+        coin_flips = parts.sum(axis=1)
+        variance = row_dots(parts, np.maximum(1 - np.outer(lost, thinned), 0)) if thinned.any() else coin_flips
         influence = binomial * pull
         if full.subjects is None:
-            scores = pull * residuals - score[:, None] * parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300)
+            scores = pull * residuals - score[:, None] * parts / np.maximum(coin_flips, 1e-300)[:, None]
             robust, df = np.zeros(len(score)), np.zeros(len(score))
         else:
             errors = regression.errors(contrast, influence, regression.fit(residuals / binomial)[1])
@@ -90,10 +91,8 @@ class PresenceModel:
             variance = (variance + shared) / (1 + self._typical.sum())
         variance = np.maximum(variance * dispersion, 1e-300)
 
-        z = np.where(np.ptp(seen, axis=1) > 1e-3, score / np.sqrt(variance), np.nan)
-        far = np.flatnonzero(np.abs(z) > SADDLEPOINT_FROM)
-        if len(far):
-            z[far] = saddlepoint(z[far], pull[far], chance[far])
+        skewness = row_dots(parts * pull, 1 - 2 * chance) / np.maximum(coin_flips, 1e-100) ** 1.5
+        z = unskewed(np.where(np.ptp(seen, axis=1) > 1e-3, score / np.sqrt(variance), np.nan), skewness)
 
         if self._firth is None:
             fitted = full.fit(seen, firth=True, start=coefficients @ unchanged.T)
@@ -102,7 +101,7 @@ class PresenceModel:
         fits = PresenceFits(
             score=np.where(np.isnan(z), np.nan, score),
             null_variance=variance,
-            binomial_variance=parts.sum(axis=1),
+            binomial_variance=coin_flips,
             working_variance=contrast @ regression.inverse @ contrast,
             robust_variance=robust,
             df=df,
@@ -118,13 +117,11 @@ class PresenceModel:
 
 def clustered_test(fits: PresenceFits) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """With subjects: z, the variance of the score and its degrees of freedom, from the moderated robust variance."""
-    rarity = np.log(fits.prevalence * (1 - fits.prevalence) + 1e-3)
     ratio = np.where(np.isnan(fits.score), np.nan, fits.robust_variance / fits.null_variance)
-    typical = np.nanmedian(ratio) if np.isfinite(ratio).any() else 1
-    ratio, df = moderate(
-        np.maximum(ratio, LEAST_RATIO * np.fmin(typical, 1)), fits.df, np.column_stack([rarity, fits.prevalence])
+    shrunk, df = moderate(
+        np.maximum(ratio, LEAST_RATIO), fits.df, np.column_stack([fits.prevalence, fits.prevalence**2])
     )
-    # A subject's samples are not separate coin flips, so their saddlepoint may only weaken z.
+    # A subject's samples are not separate coin flips, so their skew may only weaken z.
     plain = np.abs(fits.score) / np.sqrt(fits.null_variance)
-    t = np.sign(fits.score) * np.minimum(plain, np.abs(fits.z)) / np.sqrt(ratio)
-    return normal_deviate(t, df, np.zeros(len(t))), ratio * fits.null_variance, df
+    t = np.sign(fits.score) * np.minimum(plain, np.abs(fits.z)) / np.sqrt(shrunk)
+    return from_student(t, df), shrunk * fits.null_variance, df

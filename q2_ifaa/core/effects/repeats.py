@@ -47,7 +47,7 @@ def typical_of(design: Design, reads: Reads, depths: Depths) -> np.ndarray:
         return np.full((2, len(subjects.levels) if subjects else 0, 1), WIDE_CORRELATION)
     cells = depths.cells(reads, commonest(reads, np.arange(reads.values.shape[0])))
     abundance = typical_correlations(*abundance_correlations(cells, depths.after, design))
-    estimates, counts = presence_correlations(cells, design.matrix, subjects)
+    estimates, counts = correlations(residualise(cells.seen, design.matrix), np.ones((1, len(design.matrix))), subjects)
     return np.array([abundance, typical_correlations(estimates, counts * cells.seen.var(axis=1))])
 
 
@@ -55,7 +55,3 @@ def abundance_correlations(cells: Thinned, offset: np.ndarray, design: Design) -
     assert design.subjects is not None
     residuals = LeastSquares(cells.seen, design.matrix, None).fit(cells.log - offset)[1]
     return correlations(residuals, cells.seen, design.subjects)
-
-
-def presence_correlations(cells: Thinned, matrix: np.ndarray, subjects: Subjects) -> tuple[np.ndarray, np.ndarray]:
-    return correlations(residualise(cells.seen, matrix), np.ones((1, len(matrix))), subjects)

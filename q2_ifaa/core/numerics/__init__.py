@@ -11,7 +11,7 @@ from .penalties import descend, to_correlations
 from .regression import LeastSquares
 from .regressors import Regressors
 from .resources import check_memory, threads
-from .saddlepoint import saddlepoint
+from .tails import from_student, two_sided, unskewed
 
 __all__ = [
     "LeastSquares",
@@ -25,17 +25,19 @@ __all__ = [
     "correlations",
     "descend",
     "find_peak",
+    "from_student",
     "joined",
     "moderate",
     "residualise",
     "row_dots",
-    "saddlepoint",
     "shrink_correlations",
     "single_threaded",
     "solve",
     "spread",
     "threads",
     "to_correlations",
+    "two_sided",
     "typical_correlations",
+    "unskewed",
     "variance_ratios",
 ]

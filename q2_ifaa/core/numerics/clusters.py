@@ -29,7 +29,9 @@ class Subjects:
         return len(self.sizes)
 
     def take(self, samples: np.ndarray) -> Subjects:
-        return Subjects(*(level.codes[samples] for level in self.levels))
+        """The clusters of these samples, numbered in the order in which they first appear among them."""
+        found = (np.unique(level.codes[samples], return_index=True, return_inverse=True) for level in self.levels)
+        return Subjects(*(first[codes] for _, first, codes in found))
 
     def sum(self, values: np.ndarray) -> np.ndarray:
         flat = values.reshape(-1, values.shape[-1])

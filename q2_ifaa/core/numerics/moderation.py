@@ -25,14 +25,10 @@ def moderate(variances: np.ndarray, df: np.ndarray, covariates: np.ndarray) -> t
     matrix = np.column_stack([np.ones(len(df)), covariates[:, : sound.sum() // FEWEST_TO_LEARN_FROM - 1]])
     half = df[sound] / 2
     logs, noise = np.log(variances[sound]) - special.digamma(half) + np.log(half), special.polygamma(1, half)
-    weights = 1 / (noise + special.polygamma(1, 5))
-    slopes = np.linalg.lstsq(matrix[sound] * np.sqrt(weights)[:, None], logs * np.sqrt(weights), rcond=None)[0]
-    trend = matrix @ slopes
-    squares = (logs - trend[sound]) ** 2 * len(logs) / (len(logs) - matrix.shape[1])
+    trend = matrix @ np.linalg.lstsq(matrix[sound], logs, rcond=None)[0]
+    excess = ((logs - trend[sound]) ** 2).sum() / (len(logs) - matrix.shape[1]) - noise.mean()
     candidates = np.geomspace(MOST_PRIOR_DF, 0.1, 200)
-    prior_df = np.interp(
-        np.average(squares - noise, weights=weights**2), special.polygamma(1, candidates / 2), candidates
-    )
+    prior_df = np.interp(excess, special.polygamma(1, candidates / 2), candidates)
     trend = np.clip(trend, trend[sound].min(), trend[sound].max())
     prior = np.exp(trend + special.digamma(prior_df / 2) - np.log(prior_df / 2))
     return (prior_df * prior + df * variances) / (prior_df + df), prior_df + df

@@ -147,10 +147,7 @@ class LeastSquares:
     def errors(self, contrast: np.ndarray, influence: np.ndarray, residuals: np.ndarray) -> Errors:
         """HC2, or its analogue by cluster (Bell and McCaffrey, 2002); `influence` is `weights` times `pull`."""
         if self.subjects is None:
-            # Many cells that may be seen tell more of the variance than the few that they add up to.
-            n = self.size
-            effective = n * n / np.maximum(row_dots(self.weights, self.weights), 1e-12)
-            return Errors(influence * residuals * self.inflation, self.df * (1 + effective / np.maximum(n, 1e-12)) / 2)
+            return Errors(influence * residuals * self.inflation, self.df)
         # Scaling each cluster by its leverage along this contrast makes the variance unbiased under the
         # working model; the degrees of freedom are Satterthwaite's. Paired and two-group t tests result.
         clusters = self.subjects.levels[-1]

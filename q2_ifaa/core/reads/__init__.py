@@ -5,35 +5,29 @@ Also what those reads would be had a sample been sequenced less deeply (`expect`
 
 from .observed import Observed, observe
 from .recovery import Reads
+from .sums import expect_sums
 from .thinning import (
-    LEVELS,
     PROBE,
-    STEEPEST_ODDS,
     Thinned,
     depth_offsets,
     draw,
     expect,
     presence_slopes,
     snap,
-    spread_left,
-    thinning_share,
     unthinned,
 )
 
 __all__ = [
-    "LEVELS",
     "Observed",
     "PROBE",
     "Reads",
-    "STEEPEST_ODDS",
     "Thinned",
     "depth_offsets",
     "draw",
     "expect",
+    "expect_sums",
     "observe",
     "presence_slopes",
     "snap",
-    "spread_left",
-    "thinning_share",
     "unthinned",
 ]

@@ -11,11 +11,11 @@ MOST_OPERATIONS = 1e16  # days of one core
 BLOCK_BYTES = 2**25  # what a thread holds while it works on a block of features, however small the table
 
 
-def check_capacity(reads: Reads, n_input: int, design: Design, settings: Settings, bootstrap: bool) -> None:
+def check_capacity(reads: Reads, n_input: int, design: Design, settings: Settings) -> None:
     (n_features, n), p, q = reads.values.shape, design.matrix.shape[1], design.screen.shape[1]
     orderings, references = settings.n_permutations + 1, min(settings.n_references, n_features)
     comparisons = sum(map(len, design.comparisons.values()))
-    resamples = settings.n_bootstraps if bootstrap else 0
+    resamples = settings.n_bootstraps if settings.inference == "bootstrap" else 0
     needs = {
         f"{settings.n_permutations:,} permutations of {q:,} columns over {n:,} samples: lower `n_permutations`": (
             orderings * (4 * n * q + 32 * (n + n_features) + 4 * q * (2 * n + 3 * references) * settings.n_jobs)

@@ -65,6 +65,6 @@ def observe(study: Study, prevalence_cutoff: float) -> Observed:
     if reads.kind == "continuous":  # there each feature has a unit of its own
         library = np.bincount(study.table.values.indices, study.table.values.data, n) / reads.unit
     reads = replace(reads, values=reads.values[analysed])
-    check_capacity(reads, len(common), design, settings, study.bootstrap)
+    check_capacity(reads, len(common), design, settings)
     known = np.searchsorted(analysed, study.known_references) if anchored else None
     return Observed(study, reads, analysed, n_present, library, known)

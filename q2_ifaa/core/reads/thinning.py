@@ -55,7 +55,7 @@ def expect(reads: Reads, rows: np.ndarray, log_keep: np.ndarray) -> Thinned:
     """Thinning's expectation, which has no noise of its own."""
     block = reads.values[rows]
     where = np.repeat(np.arange(len(rows)) * block.shape[1], np.diff(block.indptr)) + block.indices
-    (seen, log, spread), (probe_seen, probe_log, _) = _moments(reads, block, log_keep)
+    (seen, log, spread), (probe_seen, probe_log, _) = cell_moments(reads, block, log_keep)
 
     def dense(data: np.ndarray) -> np.ndarray:
         out = np.zeros(block.shape)
@@ -104,7 +104,7 @@ def presence_slopes(reads: Reads) -> np.ndarray:
     return np.diff(total[table.indptr]) / table.shape[1]
 
 
-def _moments(reads: Reads, block: sparse.csr_matrix, log_keep: np.ndarray) -> list[tuple[np.ndarray, ...]]:
+def cell_moments(reads: Reads, block: sparse.csr_matrix, log_keep: np.ndarray) -> list[tuple[np.ndarray, ...]]:
     """Per stored cell: chance seen, mean log and variance of the log, at `log_keep` and at the probe."""
     values, samples = block.data, block.indices
     depths = (log_keep, log_keep - PROBE)
@@ -151,24 +151,6 @@ def _rounded(values: np.ndarray, keep: np.ndarray) -> tuple[np.ndarray, ...]:
     up = np.clip(((values + 1) * keep - low - 1) / keep, 0, 1)
     gap = np.where(low > 0, np.log1p(1 / np.maximum(low, 1)), 0)
     return np.where(low > 0, 1, up), np.log(np.maximum(low, 1)) + up * gap, up * (1 - up) * gap**2
-
-
-def thinning_share(
-    thinned: np.ndarray, total: np.ndarray, removed: np.ndarray, padding: np.ndarray | float
-) -> np.ndarray:
-    """Features: times `thinned` (samples), the share of a thinned cell's variance that its expectation lacks.
-
-    `total` (features) is the cells' variance summed with weights `thinned`, and `removed` the sum of the part
-    that is thinning's own randomness. `padding` is variance added to the total, for a group so small that its
-    residuals show next to none.
-    """
-    most = max(thinned.max(), 1e-12)
-    return np.minimum(removed / np.maximum(total + padding * most, 1e-12), 0.95 / most)
-
-
-def spread_left(parts: np.ndarray, thinned: np.ndarray, share: np.ndarray) -> np.ndarray:
-    """Features: the sum of the cells' `parts` in an estimate's variance, less what `thinning_share` takes."""
-    return parts.sum(axis=1) - share * np.dot(parts, thinned)
 
 
 def depth_offsets(slopes: np.ndarray, prevalence: np.ndarray, depth: np.ndarray) -> np.ndarray:

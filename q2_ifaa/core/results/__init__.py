@@ -2,6 +2,16 @@
 
 from ..datatypes import Coefficients, Selection
 from .record import record_run
-from .tables import coefficient_tables, selection_table
+from .tables import Listing, coefficient_tables, list_features, rarity_notes, selection_table, tabulate
 
-__all__ = ["Coefficients", "Selection", "coefficient_tables", "record_run", "selection_table"]
+__all__ = [
+    "Coefficients",
+    "Listing",
+    "Selection",
+    "coefficient_tables",
+    "list_features",
+    "rarity_notes",
+    "record_run",
+    "selection_table",
+    "tabulate",
+]

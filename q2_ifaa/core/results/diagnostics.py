@@ -134,5 +134,5 @@ def _notes(anchor: Anchor) -> Iterator[str]:
         yield "A tested column follows the adjusting ones along a curve, so the model adjusts for that curve too."
     if anchor.curves.size:
         yield "Depth differs along the tested columns in more than its average, so the model adjusts for its curve too."
-    if observed.study.design.wide and observed.study.bootstrap:
-        yield "The model has too many columns for least squares, so effects come from Bootstrap Lasso + Partial Ridge."
+    if observed.study.design.wide and observed.study.inference != "analytic":
+        yield "The model has too many columns for least squares, so effects come from Lasso + Partial Ridge."

@@ -50,7 +50,7 @@ def record_run(action: str, anchor: Anchor, effects: Effects, sets: Sets | None)
             "terms": [_term(observed, term, share) for term, share in zip(design.terms, within, strict=True)],
             "anchor": observed.anchor_kind,
             "references": ids(anchor.references),
-            "inference": "bootstrap" if observed.study.bootstrap else "analytic",
+            "inference": study.inference,
             "n_subjects": None if design.subjects is None else len(design.subjects),
             "n_clusters": None if study.clusters is None else len(set(study.clusters)),
         },

@@ -36,7 +36,7 @@ MESSAGES = {
         "stable, which shifts every estimate. Remove it from the reference features."
     ),
     "anchor_in_doubt": (
-        "The features do not agree on what stayed the same for {}, so the total load was taken to have changed "
+        "The features do not agree on what stayed the same for {}, so the total load was assumed to have changed "
         "little. If it changed more, every fold change is off by that factor and some findings fall or turn "
         "round: check each one's margin. To settle it, measure `load` in even a quarter of the samples, or give what "
         "is known as `load_fold_range`."
@@ -48,11 +48,11 @@ MESSAGES = {
     ),
     "no_majority": (
         "There is no clear unchanged majority for {}: too many features differ from the references. Features can "
-        "still be compared with each other, but whether one rose or fell in absolute terms is in doubt." + _ANCHOR
+        "still be compared with each other, but whether one rose or fell is in doubt." + _ANCHOR
     ),
     "few_shared_features": (
         "Some groups of {} share almost no features, so nothing can serve as a reference between them. Their depths "
-        "were matched by library size, and the changes between them are in relative abundance, not absolute." + _ANCHOR
+        "were matched by library size, and the changes between them are changes in share of the reads." + _ANCHOR
     ),
     "few_references": (
         "Too few usable references for {}: as few as {} features are both unchanged and seen across the comparison. "

@@ -39,11 +39,11 @@ class Sets:
 
 def select(anchor: Anchor, rng: np.random.Generator) -> Sets:
     """Algorithm 1, steps 1 to 10."""
-    observed, used = anchor.observed, anchor.deep_enough
-    reads, known, settings = observed.reads, observed.known, observed.study.settings
-    design = of_samples(anchor.design, used)
-    if not used.all():
-        reads = replace(reads, values=reads.values[:, used])
+    observed, settings = anchor.observed, anchor.observed.study.settings
+    rows, used = in_order_of_data(anchor)
+    places, design = np.argsort(rows), of_samples(anchor.design, used)
+    reads = replace(observed.reads, values=observed.reads.values[rows].tocsc()[:, used].tocsr())
+    known = None if observed.known is None else np.sort(places[observed.known])
     depths = thin_to_match(reads, anchor.depths.offset[used], design, anchor.depths.matched, exact=True)
     table = _draw(reads, depths.log_keep, settings.n_jobs, rng) if depths.matched else reads.values
     curved = with_columns(design, anchor.adjustments[used])
@@ -76,7 +76,22 @@ def select(anchor: Anchor, rng: np.random.Generator) -> Sets:
     p_fwer = np.where(counts >= fewest, (1 + reached) / (len(maxima) + 1), 1)
     threshold = max(int(np.quantile(maxima, 1 - settings.fwer, method="higher")), fewest)
     associated = (p_fwer <= settings.fwer) & (counts >= fewest)
-    return Sets(counts, found.signed, p_fwer, associated, references, maxima.astype(int), threshold)
+    return Sets(
+        counts[places],
+        found.signed[places],
+        p_fwer[places],
+        associated[places],
+        np.sort(rows[references]),
+        maxima.astype(int),
+        threshold,
+    )
+
+
+def in_order_of_data(anchor: Anchor) -> tuple[np.ndarray, np.ndarray]:
+    """The features, and the samples that are deep enough, in an order that no id affects. Random draws follow it."""
+    depth = anchor.depths.offset
+    amounts = (anchor.observed.reads.values @ np.exp(depth.min() - depth)).astype(np.float32)
+    return np.argsort(amounts, kind="stable"), anchor.order[anchor.deep_enough[anchor.order]]
 
 
 def _choose(screen: Screen, reads: Reads, settings: Settings, rng: np.random.Generator) -> np.ndarray:

@@ -29,8 +29,11 @@ class Study(Aligned):
     design: Design
 
     @property
-    def bootstrap(self) -> bool:
-        return self.settings.inference == "bootstrap" or (self.settings.inference == "auto" and self.design.wide)
+    def inference(self) -> str:
+        """analytic, partial_ridge, or bootstrap, which resamples the partial ridge."""
+        if self.settings.inference != "auto":
+            return self.settings.inference
+        return "partial_ridge" if self.design.wide else "analytic"
 
 
 def check_study(

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..anchor import Anchor
-from ..datatypes import FEATURE_RANK, Coefficients, Table
+from ..datatypes import FEATURE_RANK, Coefficients
 from ..effects import Effects
-from ..results import coefficient_tables
+from ..results import Listing, list_features, rarity_notes, tabulate
 from .sums import Sums
 from .tree import Tree
 
@@ -25,27 +24,22 @@ def ranked_coefficients(anchor: Anchor, effects: Effects, sums: Sums, tree: Tree
     observed, nodes = anchor.observed, tree.nodes
     parts = [effects] if sums.effects is None else [effects, sums.effects]
     every = Effects(*(np.vstack([getattr(part, field.name) for part in parts]) for field in fields(Effects)))
-    values = sparse.vstack([observed.reads.values, sums.reads.values], format="csr")
     row_of = np.full(len(nodes), -1)
     row_of[np.append(observed.analysed, sums.nodes)] = np.arange(len(every.lfc))
     row_of, ranks = row_of[tree.tested_as], nodes["rank"].to_numpy()
     table = observed.study.table
     totals = tree.members @ table.values
+    features = list_features(anchor, np.arange(len(observed.analysed)))
+    notes = np.where(row_of < 0, rarity_notes(sums.n_present, observed.study), "")
+    notes[: len(features.ids)] = features.notes
+    lone_reference = np.flatnonzero(features.only_reference)  # untested, under any name
 
     def tables(which: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """These nodes as the features of a run of their own, and so as one family of tests."""
-        analysed = np.flatnonzero(row_of[which] >= 0)
-        rows = row_of[which][analysed]
-        view = replace(
-            observed,
-            study=replace(observed.study, table=Table(totals[which], nodes.index[which].tolist(), table.sample_ids)),
-            reads=replace(observed.reads, values=values[rows]),
-            analysed=analysed,
-            n_present=sums.n_present[which],
-        )
-        lone_reference = np.isin(rows, anchor.rows) & (len(anchor.rows) == 1)  # untested, under any name
-        moved = replace(anchor, observed=view, rows=np.flatnonzero(lone_reference))
-        return coefficient_tables(moved, np.arange(len(rows)), every.take(rows))
+        """These nodes as one family of tests."""
+        tested = np.flatnonzero(row_of[which] >= 0)
+        rows, ids = row_of[which][tested], nodes.index.to_numpy()[which]
+        listing = Listing(ids, sums.n_present[which], notes[which], tested, np.isin(rows, lone_reference))
+        return tabulate(listing, every.take(rows), anchor)
 
     # Taxa that are too rare go with the features, since their rank may have no test at all.
     families = [tables(np.flatnonzero((ranks == FEATURE_RANK) | (row_of < 0)))]
@@ -61,7 +55,7 @@ def ranked_coefficients(anchor: Anchor, effects: Effects, sums: Sums, tree: Tree
     as_total = sorted(nodes.index[nearly_all]) if observed.study.load is None and observed.known is None else []
     noted = coefficients["significant"] & coefficients["feature_id"].isin(as_total)
     coefficients.loc[noted, "note"] = (coefficients.loc[noted, "note"] + " " + AS_TOTAL).str.strip()
-    return Coefficients(coefficients, global_tests, _record(run, coefficients, tree, sums.drawn, as_total))
+    return Coefficients(coefficients, global_tests, _record(run, coefficients, tree, as_total))
 
 
 def _one_verdict(rows: pd.DataFrame, key: str, tree: Tree) -> pd.DataFrame:
@@ -92,9 +86,7 @@ def _one_verdict(rows: pd.DataFrame, key: str, tree: Tree) -> pd.DataFrame:
     return one
 
 
-def _record(
-    run: dict[str, Any], coefficients: pd.DataFrame, tree: Tree, drawn: bool, as_total: list[str]
-) -> dict[str, Any]:
+def _record(run: dict[str, Any], coefficients: pd.DataFrame, tree: Tree, as_total: list[str]) -> dict[str, Any]:
     sizes = tree.nodes["rank"].value_counts()
     tested = coefficients.dropna(subset=["q"]).drop_duplicates("feature_id")["rank"].value_counts()
     diagnostics = run["diagnostics"]
@@ -107,7 +99,7 @@ def _record(
             **diagnostics,
             "warnings": [*diagnostics["warnings"], *tree.warnings],
             "notes": [*diagnostics["notes"], *tree.notes],
-            "taxa_thinned_at_random": drawn,
+            "taxa_thinned_at_random": False,
             "taxa_as_total": as_total,
         },
     }

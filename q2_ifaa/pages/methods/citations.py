@@ -28,6 +28,11 @@ CITATIONS = {
         "arbitrary dependency structures. Journal of the American Statistical Association 115(529), 393–402. "
         "doi:10.1080/01621459.2018.1554485"
     ),
+    "Storey et al., 2004": (
+        "Storey JD, Taylor JE, Siegmund D (2004). Strong control, conservative point estimation and simultaneous "
+        "conservative consistency of false discovery rates: a unified approach. Journal of the Royal Statistical "
+        "Society, Series B 66(1), 187–205. doi:10.1111/j.1467-9868.2004.00439.x"
+    ),
     "Benjamini and Bogomolov, 2014": (
         "Benjamini Y, Bogomolov M (2014). Selective inference on multiple families of hypotheses. Journal of the "
         "Royal Statistical Society, Series B 76(1), 297–318. doi:10.1111/rssb.12028"

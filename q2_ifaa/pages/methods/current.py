@@ -38,6 +38,10 @@ def effects(run: Run) -> Iterator[str]:
     if model["inference"] == "bootstrap":
         yield shared.bootstrap(run)
         return
+    if model["inference"] == "partial_ridge":
+        errors = "cluster-robust" if model["n_subjects"] else "robust"
+        yield f"Effects came from Lasso + Partial Ridge (Liu et al., 2020), with {errors} standard errors."
+        return
     moderated = ", moderated across features (Smyth, 2004)" if settings["match_depth"] else ""
     if model["n_subjects"]:
         groups, outer = ("subject and each cluster", "cluster") if model["n_clusters"] else ("subject", "subject")
@@ -110,9 +114,9 @@ def calls(run: Run) -> Iterator[str]:
             "the other features."
         )
     families = {tuple(part["column"] for part in term["parts"]) for term in run["model"]["terms"]}
-    if len(families) > 1 and settings["p_adjust_method"] in ("BH", "BY"):
+    if len(families) > 1 and settings["p_adjust_method"] in ("storey", "BH", "BY"):
         yield (
-            f"P values were adjusted by the {shared.ADJUSTMENTS[settings['p_adjust_method']]} method within each "
+            f"P values were adjusted by the {shared.ADJUSTMENTS[settings['p_adjust_method']]} within each "
             "tested column or interaction, in two stages so that the rate also holds over those with findings "
             "(Benjamini and Bogomolov, 2014)."
         )

@@ -86,8 +86,8 @@ def _calls(run: Run, pooled: pd.DataFrame) -> Iterator[str]:
     settings, terms = run["settings"], run["model"]["terms"]
     columns = {tuple(part["column"] for part in term["parts"]) for term in terms}
     if method := ADJUSTMENTS.get(settings["p_adjust_method"]):
-        opening = f"{'Within each rank, p' if ranked(run) else 'P'} values were adjusted by the {method} method"
-        if len(columns) > 1 and settings["p_adjust_method"] in ("BH", "BY"):
+        opening = f"{'Within each rank, p' if ranked(run) else 'P'} values were adjusted by the {method}"
+        if len(columns) > 1 and settings["p_adjust_method"] in ("storey", "BH", "BY"):
             yield (
                 f"{opening} for each tested column or interaction, in two stages so that the rate also holds over "
                 "those with findings (Benjamini and Bogomolov, 2014)."

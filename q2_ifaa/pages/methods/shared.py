@@ -10,7 +10,12 @@ from ..prose import listed
 from ..terms import Run, orders
 
 _PENALTIES = {"mcp": "the minimax concave penalty", "scad": "the SCAD penalty", "lasso": "the lasso"}
-ADJUSTMENTS = {"BH": "Benjamini–Hochberg", "BY": "Benjamini–Yekutieli", "holm": "Holm"}
+ADJUSTMENTS = {
+    "storey": "adaptive Benjamini–Hochberg method (Storey et al., 2004)",
+    "BH": "Benjamini–Hochberg method",
+    "BY": "Benjamini–Yekutieli method",
+    "holm": "Holm method",
+}
 
 
 def error_rate(settings: dict[str, Any]) -> str:
@@ -114,7 +119,7 @@ def bootstrap(run: Run) -> str:
 
 def adjustment(run: Run) -> Iterator[str]:
     if method := ADJUSTMENTS.get(run["settings"]["p_adjust_method"]):
-        yield f"P values were adjusted over all features and terms by the {method} method."
+        yield f"P values were adjusted over all features and terms by the {method}."
 
 
 def threshold(run: Run) -> Iterator[str]:

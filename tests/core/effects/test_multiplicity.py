@@ -31,3 +31,17 @@ def test_q_values_give_the_findings_of_benjamini_and_bogomolovs_two_stages(rate)
         expected[:, columns == name] = found.reshape(40, -1)
     assert 0 < len(chosen) < 5
     assert ((adjust_by_column(p, list(columns), "BH") <= rate) == expected).all()
+
+
+def test_storeys_q_is_bhs_times_the_share_of_unchanged_features():
+    rng = np.random.default_rng(2)
+    p = np.append(rng.random(600), rng.random(400) ** 20)
+    bh, unchanged = multipletests(p, method="fdr_bh")[1], (1 + (p > 0.5).sum()) / 500
+    assert unchanged == pytest.approx(0.6, abs=0.06)
+    np.testing.assert_allclose(adjust(p, "storey"), np.maximum(bh * unchanged, np.maximum(p, bh.min())))
+
+
+def test_storey_has_a_finding_only_where_bh_has_and_none_over_the_rate():
+    together = np.linspace(0.051, 0.2, 100)
+    assert adjust(together, "storey").min() > 0.05
+    assert (adjust(np.append(together, 1e-5), "storey") <= 0.05).tolist() == [False] * 100 + [True]

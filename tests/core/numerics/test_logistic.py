@@ -3,7 +3,7 @@ import pytest
 import statsmodels.api as sm
 from scipy import optimize, special, stats
 
-from q2_ifaa.core.numerics import Logistic, saddlepoint
+from q2_ifaa.core.numerics import Logistic
 
 
 def centred(*columns):
@@ -38,12 +38,3 @@ def test_firths_fit_maximises_the_penalised_likelihood_under_separation():
 
     ours = Logistic(x, np.zeros((1, 40))).fit(y[None] * 1.0, firth=True, close=1e-5)[0]
     np.testing.assert_allclose(ours, optimize.minimize(loss, np.zeros(3)).x, atol=2e-3)
-
-
-def test_saddlepoint_follows_the_binomial_tail_where_the_normal_does_not():
-    n, chance, seen = 20, 0.05, 6
-    z = (seen - n * chance) / np.sqrt(n * chance * (1 - chance))
-    mid_p = stats.binom.sf(seen, n, chance) + stats.binom.pmf(seen, n, chance) / 2
-    ours = special.ndtr(-saddlepoint(np.array([z]), np.ones((1, n)), np.full((1, n), chance))[0])
-    assert ours == pytest.approx(mid_p, rel=0.3)
-    assert special.ndtr(-z) < mid_p / 100

@@ -43,7 +43,7 @@ def test_with_few_columns_the_bootstrap_agrees_with_least_squares(design):
 
 
 @pytest.mark.parametrize("role", ["test", "adjust"])
-def test_more_columns_than_samples_take_the_bootstrap_by_themselves(role):
+def test_more_columns_than_samples_take_the_partial_ridge_by_themselves(role):
     study = simulate(60, 40, fold=(8, 16), spread=1, seed=2)
     noise = pd.DataFrame(np.random.default_rng(0).normal(size=(60, 70)), study.metadata.index).add_prefix("m")
     model = {"test": ["group"], "adjust": []}
@@ -51,7 +51,7 @@ def test_more_columns_than_samples_take_the_bootstrap_by_themselves(role):
     metadata = study.metadata.join(noise)
     selection, coefficients = estimate(study.table, metadata, **model, n_bootstraps=50, n_permutations=19)
     found = coefficients.table.query("significant")
-    assert coefficients.run["model"]["inference"] == "bootstrap"
+    assert coefficients.run["model"]["inference"] == "partial_ridge"
     assert set(found["term"]) == {"group::treated"} and len(found) >= 4
     np.testing.assert_allclose(found["lfc"], study.truth[found["feature_id"]], atol=1)
     signed = selection.table.loc[found["feature_id"], "signed_count::group::treated"]

@@ -34,7 +34,7 @@ def test_the_depth_gap_and_its_cost_are_measured():
 @pytest.mark.parametrize(
     ("simulation", "settings", "code"),
     [
-        ({"n_samples": 150, "changed": 0.75, "fold": (2, 20)}, {}, "no_majority"),
+        ({"n_samples": 150, "changed": 0.6, "fold": (2, 20)}, {}, "no_majority"),
         ({"n_samples": 8}, {}, "few_samples"),
         ({"n_samples": 24, "design": "clustered"}, {"subject": "subject"}, "few_samples"),
         ({"n_features": 8}, {}, "few_references"),
@@ -74,7 +74,7 @@ def test_doubtful_tables_and_columns_get_their_warnings():
     assert "counts_lost" in codes(replace(study, table=table.div(table.sum(axis=1) / 10_000, axis=0).round()))
     spiked = table.assign(spike=np.random.default_rng(0).poisson(1 + 2 * treated))
     assert "scarce_references" in codes(replace(study, table=spiked), reference_features=["spike"])
-    keep = np.where(treated, np.resize([1, 1, 0.01, 0.01], 100), 0.1)[:, None]
+    keep = np.where(treated, np.resize([1, 1, 0.04, 0.04], 100), 0.2)[:, None]
     deep = simulate(100, 150, changed=0, depth=100_000).table
     apart = pd.DataFrame(np.random.default_rng(0).binomial(deep, keep), table.index, table.columns)
     assert "depth_confounded" in codes(replace(study, table=apart))

@@ -9,11 +9,12 @@ from scipy import sparse, stats
 from sklearn.linear_model import Lasso
 
 from q2_ifaa.core import Settings
-from q2_ifaa.core.anchor import find_anchor
+from q2_ifaa.core.anchor import find_anchor, of_samples
 from q2_ifaa.core.reads import observe
 from q2_ifaa.core.reads.recovery import as_given
 from q2_ifaa.core.selection import select, sets
 from q2_ifaa.core.selection.pairs import Logs, Pairs
+from q2_ifaa.core.selection.sets import in_order_of_data
 from q2_ifaa.core.selection.strata import build_strata
 from q2_ifaa.core.selection.tally import log_abundances
 from q2_ifaa.core.selection.zscores import Scorer, penalty_level
@@ -66,11 +67,12 @@ def test_counts_and_permutation_maxima_equal_algorithm_1_as_a_loop():
     observed = observed_in(
         study, test=["group"], adjust=["age"], n_references=10, n_permutations=12, reference_rounds=1, **PLAIN
     )
-    found = select(find_anchor(observed), np.random.default_rng(0))
-    (stratum,) = build_strata(observed.study.design, 12, np.random.default_rng(0))
+    anchor = find_anchor(observed)
+    found, samples = select(anchor, np.random.default_rng(0)), in_order_of_data(anchor)[1]
+    (stratum,) = build_strata(of_samples(observed.study.design, samples), 12, np.random.default_rng(0))
 
-    table = study.table.to_numpy(float).T[observed.analysed]
-    w = np.column_stack([np.ones(50), study.metadata["age"]])
+    table, metadata = study.table.to_numpy(float)[samples].T[observed.analysed], study.metadata.iloc[samples]
+    w = np.column_stack([np.ones(50), metadata["age"]])
     t = stats.t.isf(0.025, 47)
     level = t / np.sqrt(47 + t * t) * np.sqrt(48)
     counts, signed = np.zeros((len(table), 13), int), np.zeros(len(table))
@@ -84,7 +86,7 @@ def test_counts_and_permutation_maxima_equal_algorithm_1_as_a_loop():
             counts[feature] += abs(z) > level
             signed[feature] += np.sign(z[0]) * (abs(z[0]) > level)
 
-    treated = residual(1.0 * (study.metadata["group"] == "treated"), w)
+    treated = residual(1.0 * (metadata["group"] == "treated"), w)
     assert np.corrcoef(stratum.orderings[0, 0], treated)[0, 1] > 0.999
     assert counts[:, 0].max() >= 8
     assert found.counts.tolist() == counts[:, 0].tolist()

@@ -61,7 +61,8 @@ def test_a_taxon_with_one_child_is_one_test(rows):
     assert repeats[columns].reset_index(drop=True).equals(rows.loc[repeats["same_as"], columns].reset_index(drop=True))
 
 
-def test_each_rank_is_a_family_of_tests(rows):
+def test_each_rank_is_a_family_of_tests(study):
+    rows = rows_of(study.table, study.metadata, study.taxonomy, p_adjust_method="BH")
     for rank in ("phylum", "order"):  # no taxon of these has the p of another rank
         family = rows[rows["rank"] == rank]
         alone = (family["same_as"] == "") & ~family.index.isin(rows["same_as"])
@@ -71,7 +72,7 @@ def test_each_rank_is_a_family_of_tests(rows):
 
 def test_a_finding_that_one_verdict_costs_is_told_of(study, rows):
     plain = estimate(study.table, study.metadata, test=["group"], **QUICK)[1].table.set_index("feature_id")
-    feature = (rows["q"] / plain["q"]).idxmax()
+    feature = (rows["q"] / plain["q"][plain["q"] < 0.3]).idxmax()
     between = np.sqrt(rows["q"][feature] * plain["q"][feature])
     row = rows_of(study.table, study.metadata, study.taxonomy, fdr=between).loc[feature]
     assert not row["significant"]

@@ -14,7 +14,7 @@ from ..wording import nearest, quoted
 
 SWITCHES = ("standardize", "match_depth", "test_presence", "all_pairs", "trust_majority")
 CHOICES = {
-    "p_adjust_method": ("BH", "BY", "holm", "none"),
+    "p_adjust_method": ("storey", "BH", "BY", "holm", "none"),
     "penalty": ("mcp", "scad", "lasso"),
     "inference": ("auto", "analytic", "bootstrap"),
     "table_kind": ("auto", "counts", "proportions", "profile"),
