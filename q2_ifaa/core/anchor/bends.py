@@ -23,7 +23,11 @@ MOST_EXPLAINED = 0.5  # of a column, by a curve in the confounders: beyond, too 
 def depth_bends(design: Design, depth: np.ndarray, used: np.ndarray) -> np.ndarray:
     """Samples x curves: the part of each matched column that log `depth` predicts, among the `used` samples."""
     design = of_samples(design, used)
-    found = [_bend(column, depth[used], design, 1) for column in design.matrix[:, design.matched].T]
+    columns = design.matrix[:, design.matched].T
+    # A response bends with the square of the depths' spread, so among like depths no curve can do harm.
+    found = [
+        _bend(column, depth[used], design, CLEAR_BEND / max(depth[used].var(), 1e-9) ** 2, 1) for column in columns
+    ]
     curves = np.zeros((len(used), sum(curve.shape[1] for curve in found)))
     curves[used] = np.hstack([curves[used, :0], *found])
     return curves
@@ -35,14 +39,16 @@ def confounder_bends(design: Design) -> np.ndarray:
     if design.wide or others.shape[1] == 1:
         return others[:, :0]
     columns = design.matrix[:, design.tested].T
-    found = [_bend(column, column - residualise(column, others), design, MOST_EXPLAINED) for column in columns]
+    found = [
+        _bend(column, column - residualise(column, others), design, CLEAR_BEND, MOST_EXPLAINED) for column in columns
+    ]
     return np.hstack([others[:, :0], *found])
 
 
-def _bend(column: np.ndarray, variable: np.ndarray, design: Design, most: float) -> np.ndarray:
+def _bend(column: np.ndarray, variable: np.ndarray, design: Design, least: float, most: float) -> np.ndarray:
     """Samples x 0 or 1: what powers of `variable` add to the adjusting columns' fit of `column`, if that is clear.
 
-    It is clear if R^2 times the number of independent units passes `CLEAR_BEND`, which is the score test.
+    It is if the score statistic, R^2 times the number of independent units, passes `least`, and R^2 is within `most`.
     """
     others, units = design.matrix[:, ~design.matched], float(len(column))
     if design.subjects is not None:
@@ -51,7 +57,7 @@ def _bend(column: np.ndarray, variable: np.ndarray, design: Design, most: float)
     standard = (variable - variable.mean()) / max(variable.std(), 1e-9)
     left = residualise(column, others)
     bend = left - residualise(left, np.column_stack([others, np.vander(standard, DEGREE + 1)]))
-    clear = CLEAR_BEND / units < bend @ bend / max(left @ left, 1e-9) <= most
+    clear = least / units < bend @ bend / max(left @ left, 1e-9) <= most
     return bend[:, None] / bend.std() if clear else others[:, :0]
 
 

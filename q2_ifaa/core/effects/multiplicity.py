@@ -6,9 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-NULL_FROM = (
-    0.5  # p values over this are taken to be those of unchanged features; a lower bound would count weak effects
-)
+NULL_FROM = 0.5  # larger p values count as those of unchanged features; a lower bound would count weak effects too
 
 
 def simes(p: np.ndarray) -> np.ndarray:
