@@ -46,6 +46,7 @@ def check_alternatives(
     groupings, others = find_groupings(trial, columns)
     record = {
         "n_columns": len(columns),
+        "n_findings": int(findings.counted.sum()),
         "groupings": groupings,
         "few_groups": too_few_groups(trial),
         **adjust_for_columns(trial, others),
@@ -56,7 +57,7 @@ def check_alternatives(
     notes = messages.notes(record, result.run)
     diagnostics = {
         **diagnostics,
-        "warnings": [*messages.warnings(record, int(findings.counted.sum())), *diagnostics["warnings"]],
+        "warnings": [*messages.warnings(record), *diagnostics["warnings"]],
         "notes": [*diagnostics["notes"], *notes],
         "alternatives": {**record, "notes": notes},
     }

@@ -42,28 +42,27 @@ def resting_on_one(
 ) -> np.ndarray:
     """Findings: the subject, or else the sample, without which under `MOST_KEPT` of the effect is left; or -1.
 
-    `seen` and `log` are findings x samples, and `evidence` stacks the z of abundance and of presence. Each of the
-    two is fitted by least squares, b = sum of w_i y_i, and they count by their z^2. The unit whose residuals e add most
-    to b, by w_i e_i / (1 - leverage_i) (Belsley, Kuh and Welsch, 1980), is left out, and both are fitted again. An
-    effect that cannot be estimated without it is gone. Of units that add as much, the one with most reads is taken.
+    `seen` and `log` are findings x samples, and `evidence` stacks the z of abundance and of presence. Each of the two
+    is fitted by least squares, b = sum of w_i y_i, and the effect is the sum over both of z b / se(b). The unit whose
+    residuals e add most to it, by w_i e_i / (1 - leverage_i) (Belsley, Kuh and Welsch, 1980), is left out, and both are
+    fitted again; what cannot be estimated then is gone. Of units that add as much, the one with most reads is taken.
     """
-    n = len(matrix)
-    units = subjects or Subjects(np.arange(n))
+    units = subjects or Subjects(np.arange(len(matrix)))
     parts = ((seen, log), (np.ones(seen.shape), seen))
-    shares, added, estimates = np.nan_to_num(evidence) ** 2, np.zeros((len(seen), len(units))), []
-    for share, (weights, y) in zip(shares, parts, strict=True):
+    scales, whole, added = [], np.zeros(len(seen)), np.zeros((len(seen), len(units)))
+    for z, (weights, y) in zip(np.nan_to_num(evidence), parts, strict=True):
         regression = LeastSquares(weights, matrix, subjects)
         coefficients, residuals = regression.fit(y)
-        estimate = coefficients @ contrast
-        share *= regression.estimable(contrast) & (np.abs(estimate) > 1e-9)
-        estimates.append(np.where(share > 0, estimate, 1))
+        spread = (weights * residuals * regression.centre(residuals)).sum(axis=1) / regression.df
+        se = np.sqrt(np.maximum(spread, 1e-6) * (contrast @ regression.inverse @ contrast))
+        scales.append(z / se * regression.estimable(contrast))
+        whole += scales[-1] * (coefficients @ contrast)
         pulls = weights * regression.pull(contrast) * residuals * regression.inflation**2
-        added += units.sum(pulls) * (share / estimates[-1])[:, None]
-    total = np.maximum(shares.sum(axis=0), 1e-12)
-    most = (added / total[:, None] + 1e-7 * units.sum(library) / library.sum()).argmax(axis=1)
+        added += scales[-1][:, None] * units.sum(pulls)
+    most = (added / np.maximum(whole, 1e-9)[:, None] + 1e-7 * units.sum(library) / library.sum()).argmax(axis=1)
 
-    kept, others = np.zeros(len(seen)), units.codes != most[:, None]
-    for share, estimate, (weights, y) in zip(shares, estimates, parts, strict=True):
+    left, others = np.zeros(len(seen)), units.codes != most[:, None]
+    for scale, (weights, y) in zip(scales, parts, strict=True):
         regression = LeastSquares(weights * others, matrix, subjects)
-        kept += share * regression.estimable(contrast) * (regression.fit(y)[0] @ contrast) / estimate
-    return np.where((kept / total < MOST_KEPT - 1e-6) & (shares.sum(axis=0) > 0), most, -1)
+        left += scale * regression.estimable(contrast) * (regression.fit(y)[0] @ contrast)
+    return np.where((whole > 0) & (left < (MOST_KEPT - 1e-6) * whole), most, -1)

@@ -16,7 +16,8 @@ TOO_WIDE = "Nothing else that could explain the findings was tried, since the mo
 Record = dict[str, Any]
 
 
-def warnings(record: Record, n_findings: int) -> list[dict[str, str]]:
+def warnings(record: Record) -> list[dict[str, str]]:
+    n_findings = record["n_findings"]
     found = [("not_independent", _not_independent(each, n_findings)) for each in record["groupings"]]
     if record["few_groups"]:
         found.append(("few_groups", _few_groups(record["few_groups"])))
@@ -62,6 +63,8 @@ def _explained(many: list[Record], n_findings: int) -> str:
         f"{counted(n_findings, 'finding')}{f' (and adjusting for {also})' if others else ''}. Such a column may be a "
         "confounder, a consequence of what was tested, or a proxy for either; the data cannot say which. If it could "
         f"be a cause of the differences, give {name!r} in `adjust`{' and `categorical`' * first['as_labels']}."
+        + " If it is the measured total of all microbes, give it as `load` instead."
+        * ("load" in name.casefold())
     )
 
 
