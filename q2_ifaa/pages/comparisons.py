@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.study import counted
-from . import firm, prose, terms
+from . import alternatives, firm, prose, terms
 from .ids import with_short_sequences
 from .load import TotalLoad
 from .samples import nullable
@@ -40,7 +40,10 @@ def comparison(term: Term, rows: pd.DataFrame, largest_p: float, run: Run) -> di
         "blindError": None if blind is None or run["action"] == "ratios" else prose.ratio(abs(blind)),
         "rows": {
             **{name: _rounded(rows[name]) for name in _FIGURES},
-            **{name: pooled(rows[name]) for name in ("way", "evidence", "result", "finding", "margin")},
+            **{name: pooled(rows[name]) for name in ("way", "evidence", "result", "finding", "margin", "doubts")},
+            "overturned": pooled(rows[alternatives.OVERTURNED]),
+            "survives": rows[alternatives.SURVIVES].astype(int).tolist(),
+            "refits": {place: plot for place, plot in enumerate(rows["refits"]) if plot},
             "note": pooled(map(with_short_sequences, rows["note"])),
             "firm": rows[firm.COLUMN].astype(int).tolist(),
             "n_present": nullable(rows["n_present"]),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.datatypes import Coefficients
-from . import firm
+from . import alternatives, firm
 from .load import TotalLoad
 from .prose import capital, folds, ratio
 from .terms import Run, Term, across, describe, parts_of, step, where
@@ -28,7 +28,7 @@ _NOT_IN_VERSION_1 = [
 
 
 def worded(coefficients: Coefficients, references: list[str]) -> pd.DataFrame:
-    """The coefficients, and for each finding its `way`, `result` in brief, sentence, `margin` and firmness.
+    """The coefficients, and for each finding its `way`, `result` in brief, sentence, `margin`, firmness and doubts.
 
     `references` is what to call the run's references. Columns that an older format lacks are empty.
     """
@@ -51,7 +51,13 @@ def worded(coefficients: Coefficients, references: list[str]) -> pd.DataFrame:
         ]
         if load and firm.applies(run):
             rows.loc[found.index, firm.COLUMN] = firm.holds(found, load)
-    return _without_intervals_of_totals(rows.join(words), run)
+    rows = _without_intervals_of_totals(rows.join(words), run)
+    return rows.join(alternatives.worded(rows, coefficients.refits, run))
+
+
+def surest_first(rows: pd.DataFrame) -> pd.DataFrame:
+    """Worded rows by their p value, but with the findings that survive every check before all others."""
+    return rows.sort_values([alternatives.SURVIVES, "p"], ascending=[False, True], kind="stable")
 
 
 def _without_intervals_of_totals(rows: pd.DataFrame, run: Run) -> pd.DataFrame:

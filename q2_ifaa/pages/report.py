@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..core.datatypes import Coefficients, Selection, Table
 from ..core.study import check_origin
-from . import download, findings, firm, methods, non_microbes, prose, samples, terms
+from . import alternatives, download, findings, firm, methods, non_microbes, prose, samples, terms
 from .basis import basis, by_mode, majority_weights
 from .comparisons import comparison, pooled
 from .labels import Labels, label_features
@@ -55,12 +55,13 @@ def write_report(
         "report.html",
         run=run,
         references=references,
-        notes=[*run["diagnostics"]["notes"], *labels.notes, *notes],
+        notes=[*alternatives.other_notes(run), *labels.notes, *notes],
         rate=methods.error_rate(run["settings"]),
         paragraph=paragraph,
         citations=methods.citations(paragraph),
         basis=against,
         firm=firm.summary(rows, run),
+        alternatives=alternatives.summary(rows, run),
         leans=any(weight < 1 for weight in majority_weights(run)),
         from_set_b=run["model"]["anchor"] == "majority" and not by_mode(run),
         orders=terms.orders(run),
@@ -77,6 +78,7 @@ def write_report(
             "terms": described,
             "columns": columns,
             "samples": {key: run["samples"][key] for key in ("ids", "reads", "kept")},
+            "checked": alternatives.record(run) is not None,
             "fdr": run["settings"]["fdr"],
             "qName": "p" if run["settings"]["p_adjust_method"] == "none" else "q",
             "matched": run["settings"]["match_depth"],
@@ -130,7 +132,7 @@ def _features(labels: Labels, selection: Selection | None, run: dict[str, Any]) 
 def _strongest(rows: pd.DataFrame, labels: Labels, run: dict[str, Any]) -> list[dict[str, Any]]:
     """The three features with the surest findings."""
     names = [term["name"] for term in terms.in_order(run)]
-    top = rows[rows["significant"]].sort_values("p", kind="stable").drop_duplicates("feature_id").head(3)
+    top = findings.surest_first(rows[rows["significant"]]).drop_duplicates("feature_id").head(3)
     return [
         {"feature": labels.ids.index(row.feature_id), "term": names.index(row.term), "row": row}
         for row in top.itertuples()

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ..core.datatypes import FEATURE_RANK, Coefficients, Table
 from ..core.study import check_origin
-from . import download, findings, firm, methods, prose, samples, terms
+from . import alternatives, download, findings, firm, methods, prose, samples, terms
 from .basis import basis
 from .comparisons import comparison, pooled
 from .ids import short_id
@@ -44,11 +44,12 @@ def write_tree_report(
         output_dir,
         "tree.html",
         run=run,
-        notes=[*run["diagnostics"]["notes"], *notes],
+        notes=[*alternatives.other_notes(run), *notes],
         warnings=terms.warnings(run),
         rate=methods.error_rate(run["settings"]),
         basis=basis(run),
         firm=firm.summary(rows[rows["same_as"] == ""], run),
+        alternatives=alternatives.summary(rows[rows["same_as"] == ""], run),
         paragraph=paragraph,
         citations=methods.citations(paragraph),
         topic=terms.topic([term for term in described if term["nFindings"]] or described),
@@ -62,6 +63,7 @@ def write_tree_report(
             "basis": basis(run).caption,
             "qName": "p" if run["settings"]["p_adjust_method"] == "none" else "q",
             "rate": methods.error_rate(run["settings"]),
+            "checked": alternatives.record(run) is not None,
             "ranks": ranks,
             "nodes": {
                 "id": nodes.index.tolist(),

@@ -10,6 +10,7 @@ from playwright.sync_api import sync_playwright
 from q2_ifaa.core import estimate
 from q2_ifaa.core.study import as_table
 from q2_ifaa.pages import write_heatmap, write_report
+from q2_ifaa.pages.findings import surest_first, worded
 from q2_ifaa.simulate import simulate
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
@@ -143,13 +144,13 @@ def analyse(tmp_path_factory):
             writer(folder, **{**given, **arguments})
             return folder
 
-        rows = coefficients.table
+        rows = coefficients.table.loc[surest_first(worded(coefficients, ["reference"])).index]
         return SimpleNamespace(
             **given,
             counts=table,
             coefficients=coefficients,
             run=coefficients.run,
-            findings=rows[rows["significant"]].sort_values("p", kind="stable"),
+            findings=rows[rows["significant"]],
             report=lambda **changes: write(write_report, **{"coefficients": coefficients, **changes}),
             heatmap=lambda **changes: write(write_heatmap, **changes),
         )

@@ -73,5 +73,6 @@ def test_a_finding_that_version_1_gave_one_direction_reads_as_mixed(lost):
     rows = lost.coefficients.table.loc[:, :"note"].replace(
         {"direction": {"mixed": "down"}, "evidence": {"both": "presence"}}
     )
-    older = worded(replace(lost.coefficients, table=rows), []).set_index("feature_id")
+    run = lost.run | {"diagnostics": lost.run["diagnostics"] | {"alternatives": None}}
+    older = worded(replace(lost.coefficients, table=rows, run=run), []).set_index("feature_id")
     assert older.loc["blooms", "result"] == BOTH_PARTS

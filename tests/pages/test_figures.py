@@ -65,7 +65,7 @@ def test_no_name_is_compiled_into_code(read, analyse):
             page.select_option("#term", index=position)
             page.settle()
             codes = page.evaluate(
-                f"""{figures}.map(figure => {{
+                f"""{figures}.filter(figure => figure.view).map(figure => {{
                     const {{ description, nMarks, ...spec }} = figure.build(figure.width);
                     const codes = [];
                     JSON.stringify(compile(spec), (key, value) => (key === "code" && codes.push(value), value));

@@ -31,6 +31,9 @@ function rowOf(term, i) {
     lowestLoad: rows.load_lfc_min[i] ?? -Infinity,
     highestLoad: rows.load_lfc_max[i] ?? Infinity,
     firm: Boolean(rows.firm[i]),
+    survives: Boolean(rows.survives[i]),
+    doubts: pooled(rows.doubts, i),
+    overturned: pooled(rows.overturned, i),
     p: rows.p[i],
     q: rows.q[i],
     way: pooled(rows.way, i), // up, down or mixed; empty unless it is a finding
@@ -43,8 +46,9 @@ function rowOf(term, i) {
   };
 }
 
-// The surest first; the rows of features that were not tested last.
-const rowsOf = (term) => FEATURES.map((_, i) => rowOf(term, i)).sort((a, b) => (a.p ?? 2) - (b.p ?? 2));
+// The findings that survive every check first, and else the surest; the features that were not tested last.
+const rowsOf = (term) =>
+  FEATURES.map((_, i) => rowOf(term, i)).sort((a, b) => b.survives - a.survives || (a.p ?? 2) - (b.p ?? 2));
 
 const restsOnAbundance = (row) => row.way === "mixed" || (row.way && row.evidence !== "presence");
 const wayOf = (change) => (change > 0 ? "up" : "down");
@@ -161,6 +165,7 @@ function resultColumns(term, load, onChoose) {
       key: (row) => (row.q === null ? null : ["up", "down", "mixed", ""].indexOf(row.way)),
       cell: (row) => resultNodes(row, load),
     },
+    hasChecks(term) && checksColumn,
     { title: `${term.scale} (95% CI)`, kind: "figure", key: (row) => row.lfc, cell: foldNodes },
     DATA.testedPresence && {
       title: "Presence",
@@ -219,6 +224,7 @@ function featureNodes(row, load) {
   const selected = feature.count === null ? "" : `selected ${feature.count} of ${DATA.selection.n_references} times`;
   const facts = [
     [`${DATA.qName} value`, qText(row.q)],
+    overturnedFact(row),
     ["Margin", row.margin && `${row.margin[0].toUpperCase()}${row.margin.slice(1)}`],
     [row.term.scale, restsOnAbundance(row) ? "" : foldText(row)],
     ["Observed ratio", isCorrected(row) && observedText(row)],

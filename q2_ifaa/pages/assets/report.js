@@ -8,6 +8,7 @@ const CELLS = JSON.parse($("cells").textContent);
 const FILTERS = {
   all: () => true,
   findings: (row) => row.way,
+  survives: (row) => row.survives,
   firm: (row) => row.firm,
   standing: (row) => row.way && !load.falls(row),
   associated: (row) => row.feature.associated,
@@ -22,6 +23,7 @@ const figures = {
   forest: new Figure("forest", (position) => chooseFeature(position, { reveal: true })),
   volcano: new Figure("volcano", (position) => chooseFeature(position, { reveal: true })),
   samples: CELLS && new Figure("samples"),
+  refits: new Figure("refits"),
   depth: new Figure("depth"),
   spread: new Figure("spread"),
 };
@@ -50,9 +52,10 @@ function chooseTerm(position) {
   const leading = findings.length ? findings : tested.slice(0, N_NEAREST);
   $("forest-all").parentElement.hidden = findings.length <= FOREST_ROWS;
   forestPages.size = $("forest-all").checked ? Math.max(findings.length, FOREST_ROWS) : FOREST_ROWS;
-  // The surest findings fill the first page; within a page they go from the largest rise to the largest fall.
+  // The surest findings fill the first page; within a page those that survive every check come first, and then
+  // they go from the largest rise to the largest fall.
   const forest = range(0, leading.length, forestPages.size).flatMap((start) =>
-    leading.slice(start, start + forestPages.size).sort(byEffect),
+    leading.slice(start, start + forestPages.size).sort((a, b) => b.survives - a.survives || byEffect(a, b)),
   );
   const inForest = new Set(forest);
   const order = [...forest, ...tested.filter((row) => !inForest.has(row))];
@@ -67,7 +70,8 @@ function chooseTerm(position) {
   drawVolcano();
   figures.depth.draw((width) => depthSpec(asCompared(DATA.columns[columns[0]], term), width));
   figures.spread.draw((width) => spreadSpec(term, rows, width));
-  state.table = new SortedTable($("table"), $("table-pages"), resultColumns(term, load, openFeature), DATA.qName);
+  const tableColumns = resultColumns(term, load, openFeature);
+  state.table = new SortedTable($("table"), $("table-pages"), tableColumns, firstSortedBy(term));
   filterTable();
   chooseFeature(state.chosen);
 }
@@ -137,6 +141,11 @@ function drawForest(rows) {
         ? `${forestPages.extent}, taking the surest first.`
         : `${counted(rows.length, "finding")}.`;
   }
+  const nSurviving = rows.filter((row) => row.survives).length;
+  if (hasChecks(term)) {
+    const some = nSurviving > 1 ? `The first ${whole(nSurviving)} survive` : "The first survives";
+    subtitle += ` ${!nSurviving ? "None here survives" : nSurviving === rows.length ? "Each survives" : some} every check.`;
+  }
   subtitle += ` ${term.meaning} ${DATA.basis}`;
   figures.forest.draw((width) => forestSpec(term, rows, forest, subtitle, state.chosen, load, width));
 }
@@ -157,6 +166,7 @@ function chooseFeature(position, { reveal = false } = {}) {
   for (const { view } of [figures.forest, figures.volcano]) view?.runAsync(null, () => view.signal("chosen", position));
   steps.allow(place > 0, place < state.order.length - 1);
   describeFeature();
+  figures.refits.draw((width) => refitsSpec(state.term, state.term.rows.refits[position], width));
   if (CELLS) drawSamples();
   if (reveal) $("feature-text").scrollIntoView({ block: "nearest" });
 }
@@ -183,7 +193,7 @@ function drawSamples() {
 function filterTable() {
   const found = searchFor($("search").value);
   const kept = state.rows.filter(FILTERS[$("filter").value]);
-  state.table.show(kept.filter(({ feature, note }) => found(...searchedTexts(feature), note)));
+  state.table.show(kept.filter(({ feature, note, doubts }) => found(...searchedTexts(feature), note, doubts)));
 }
 
 function setUpOverview() {

@@ -5,6 +5,7 @@ const CELLS = JSON.parse($("cells").textContent);
 const FILTERS = {
   all: () => true,
   findings: (node) => node.way,
+  survives: (node) => node.survives,
   firm: (node) => node.firm,
   untested: (node) => node.q === null,
 };
@@ -36,15 +37,18 @@ const tree = new Figure("tree", (position) => {
   else $("findings").scrollIntoView({ block: "start" });
 });
 const samplesFigure = CELLS && new Figure("samples");
+const refitsFigure = new Figure("refits");
 const ancestry = (node) => (node.parent ? [...ancestry(node.parent), node] : [node]);
 
 function showTerm(term) {
   const { rows } = term;
   for (const node of NODES) {
-    for (const key of ["way", "evidence", "result", "finding", "margin", "note"]) {
+    for (const key of ["way", "evidence", "result", "finding", "margin", "note", "doubts", "overturned"]) {
       node[key] = unpool(rows[key], node.position);
     }
-    for (const key of ["lfc", "p", "q", "folds", "odds", "n_present", "firm"]) node[key] = rows[key][node.position];
+    for (const key of ["lfc", "p", "q", "folds", "odds", "n_present", "firm", "survives", "refits"]) {
+      node[key] = rows[key][node.position];
+    }
   }
   const open = (node) => {
     choose(node);
@@ -78,7 +82,8 @@ function showTerm(term) {
     { title: "Features", kind: "figure", key: (node) => node.size, cell: (node) => whole(node.size) },
   ];
   state.term = term;
-  state.table = new SortedTable($("table"), $("table-pages"), columns.toSpliced(3, 0, ...more), DATA.qName);
+  const all = columns.toSpliced(3, 0, ...more).toSpliced(2, 0, ...(hasChecks(term) ? [checksColumn] : []));
+  state.table = new SortedTable($("table"), $("table-pages"), all, firstSortedBy(term));
   state.children = new SortedTable($("children"), $("children-pages"), columns, DATA.qName);
   if (CELLS) $("show-by").value = columnPosition(term.columns[0]);
   $("load").textContent = sentences(term.load?.statement, term.caution);
@@ -88,7 +93,9 @@ function showTerm(term) {
   });
   $("tally").textContent = `Findings among those tested: ${tallies.join("; ")}.`;
   filterTable();
-  const surest = NODES.filter((node) => node.q !== null).sort((a, b) => a.p - b.p || b.rank - a.rank);
+  const surest = NODES.filter((node) => node.q !== null).sort(
+    (a, b) => b.survives - a.survives || a.p - b.p || b.rank - a.rank,
+  );
   state.chosen ??= surest.find((node) => node.children.length > 1) ?? surest[0] ?? NODES[0];
   draw();
 }
@@ -113,6 +120,7 @@ function draw() {
     ["Seen in", `${whole(chosen.n_present)} of ${counted(DATA.samples.ids.length, "sample")}`],
     ["Sum of", chosen.children.length && counted(chosen.size, "feature")],
     ["One test with", chosen.sameAs && `${chosen.sameAs.name} (${DATA.ranks[chosen.sameAs.rank]})`],
+    overturnedFact(chosen),
     ["Margin", chosen.margin],
   ].filter(([, value]) => value);
   $("taxon-rank").textContent = DATA.ranks[chosen.rank];
@@ -122,6 +130,7 @@ function draw() {
     element("p", "exact", sentences(chosen.finding || (chosen.q !== null && "No finding."), chosen.note)),
     element("dl", "", ...facts.flatMap(([title, value]) => [element("dt", "", title), element("dd", "", value)])),
   );
+  refitsFigure.draw((width) => refitsSpec(term, chosen.refits, width));
   $("children-card").hidden = !chosen.children.length;
   state.children.show(chosen.children);
   if (CELLS) drawSamples();
@@ -149,7 +158,8 @@ function filterTable() {
   state.table.show(
     atRank
       .filter(FILTERS[$("filter").value])
-      .filter((node) => found(node.id, node.name, node.parent.id ?? "", node.note)),
+      .filter((node) => found(node.id, node.name, node.parent.id ?? "", node.note, node.doubts))
+      .sort((a, b) => (a.q ?? 2) - (b.q ?? 2)),
   );
 }
 

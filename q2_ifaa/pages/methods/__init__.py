@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..terms import Run
-from . import current, version1
+from . import alternatives, current, version1
 from .citations import CITATIONS
 from .shared import design, error_rate, selection
 
@@ -12,7 +12,8 @@ __all__ = ["citations", "error_rate", "paragraph"]
 
 def paragraph(run: Run) -> str:
     method = version1 if run["format_version"] == 1 else current
-    return " ".join([*design(run), *method.depth(run), *selection(run), *method.effects(run), *method.calls(run)])
+    steps = design, method.depth, selection, method.effects, method.calls, alternatives.tried
+    return " ".join(sentence for step in steps for sentence in step(run))
 
 
 def citations(text: str) -> list[str]:

@@ -1,0 +1,69 @@
+// What would overturn a finding: its column in a table, its entry in a panel, and its estimate under each model.
+"use strict";
+
+// For sorting: the findings that survive every check, then the other findings, then the rest.
+const standing = (row) => (row.survives ? 0 : row.way ? 1 : 2);
+
+const hasChecks = (term) => DATA.checked && term.nFindings > 0;
+const firstSortedBy = (term) => (hasChecks(term) ? checksColumn.title : DATA.qName);
+
+const checksColumn = {
+  title: "Checks",
+  kind: "words",
+  key: standing,
+  cell: (row) => (row.survives ? "survives all" : row.doubts && element("span", "exact falls", row.doubts)),
+};
+
+const overturnedFact = (row) => ["Overturned by", row.survives ? "None of the checks." : row.overturned];
+
+function refitsSpec(term, refits, width) {
+  if (!refits) return null;
+  const step = 34;
+  const inner = width - 24;
+  const estimated = refits.models.filter(([, figures]) => figures);
+  // An interval from a few groups can be vast. It is cut, so that the others stay readable.
+  const [, lowest, highest] = refits.models[0][1];
+  const [low, high] = vega.extent([0, lowest, highest, ...estimated.map(([, [estimate]]) => estimate)]);
+  const cut = (log) => Math.min(Math.max(log, low - (high - low) / 2), high + (high - low) / 2);
+  const domain = span([0, ...estimated.flatMap(([, figures]) => figures.map(cut))], 0.03);
+  const scale = `${refits.onOdds ? `${term.oddsScale} of being seen` : term.scale}${term.per}`;
+  const values = refits.models.map(([name, figures, falls], i) => {
+    const ending = `${figures ? "" : ": no estimate"}${falls ? " (overturns it)" : ""}`;
+    const [estimate, lower, upper] = figures ?? [];
+    const ratios = figures?.map((log) => brief(Math.exp(log)));
+    return {
+      label: fit(name, inner - textWidth(ending)) + ending,
+      tip: [name, figures && `${scale}: ${intervalText(ratios)}`],
+      colour: falls ? "#7a5600" : COLOURS.ink,
+      labelY: i * step + 9,
+      y: i * step + 24,
+      estimate,
+      lower: Math.max(lower, domain[0]),
+      upper: Math.min(upper, domain[1]),
+    };
+  });
+  const drawn = values.filter((value) => value.estimate !== undefined);
+  const x = ratioChannel("estimate", domain, inner, wrap(`${scale} (95% CI)`, inner));
+  x.axis.grid = false;
+  const [y, color] = [raw("y"), raw("colour", "nominal")];
+  return {
+    description: "The finding's estimate under each model",
+    title: heading("Under other models", term.title, width),
+    width: inner,
+    height: values.length * step,
+    layer: [
+      layer(drawn, { type: "rule", strokeWidth: 1.6 }, { x: { ...x, field: "lower" }, x2: { field: "upper" }, y, color }),
+      layer(
+        values,
+        { type: "tick", orient: "vertical", size: 14, color: COLOURS.soft, opacity: 1 },
+        { x: { datum: 0, type: "quantitative" }, y },
+      ),
+      layer(drawn, { type: "circle", size: 60, opacity: 1 }, { x, y, color }),
+      layer(
+        values,
+        { type: "text", align: "left" },
+        { x: { value: 0 }, y: raw("labelY"), text: { field: "label" }, color },
+      ),
+    ],
+  };
+}

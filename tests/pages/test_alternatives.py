@@ -1,0 +1,107 @@
+"""What else could explain the findings, as the reports and the download say it."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from q2_ifaa.core import ranks
+from q2_ifaa.pages import write_tree_report
+from q2_ifaa.simulate import simulate
+
+from .test_firm import listed
+
+DRUG = "<b>drug</b> {x} =1"
+STUDY = simulate(n_samples=120, n_features=60, changed=0.15, fold=(6, 20), seed=2)
+
+
+@pytest.fixture(scope="module")
+def confounded(analyse):
+    """A drug that most of the treated take raises six features that the treatment leaves alone."""
+    table, metadata = STUDY.table.copy(), STUDY.metadata[["group", "age"]].copy()
+    takes = (metadata["group"] == "treated") ^ (np.arange(120) % 7 == 0)
+    raised = (table.loc[:, STUDY.truth == 0] > 0).mean().nlargest(16).index[-6:]
+    table.loc[takes, raised] *= 12
+    metadata[DRUG] = takes.map({True: "yes", False: "no"}).mask(np.arange(120) % 11 == 3)
+    metadata["clinic"] = metadata["group"].map({"treated": "A", "control": "B"})
+    result = analyse(table, metadata, test=["group"], n_permutations=19)
+    assert set(result.findings.query("explained_by != ''")["feature_id"]) == set(raised)
+    return result
+
+
+def surviving(findings):
+    marked = (findings[["explained_by", "lost_by_grouping", "rests_on"]] != "").any(axis=1)
+    wide = (findings["load_lfc_min"] <= -np.log(3)) & (findings["load_lfc_max"] >= np.log(3))
+    left = findings[~marked & (findings["community_shift"] != "within") & wide]
+    assert 1 < len(left) < len(findings)
+    return left
+
+
+def test_the_summary_counts_what_survives_and_puts_it_first(read, confounded):
+    page, left = read(confounded.report()), surviving(confounded.findings)
+    said = page.text("#survivors")
+    assert said.startswith(f"{len(left)} of {len(confounded.findings)} findings survive every check, including a three")
+    assert said.endswith("No check can tell what was tested from clinic.")
+    assert f"Adjusting for {DRUG!r}, in the 109 samples that have it, explains 6 findings." in page.text(
+        "#alternatives"
+    )
+    assert page.text("#summary").count("The column 'clinic' cannot be told") == 1
+    assert f"adjusting for {DRUG}, and were marked" in page.text("#paragraph")
+
+    assert set(page.texts("#forest .names_marks text")[: len(left)]) == set(left["feature_id"])
+    assert page.texts(".strongest a")[0].strip() == left.nsmallest(1, "p")["feature_id"].item()
+    assert listed(page)[: len(left)] == left.sort_values("p")["feature_id"].tolist()
+    page.select_option("#filter", "survives")
+    assert set(listed(page)) == set(left["feature_id"])
+
+    sheets = pd.read_excel(io.BytesIO(page.download("#download")), sheet_name=None)
+    assert set(sheets["Results"].head(len(left)).query("survives_checks")["feature_id"]) == set(left["feature_id"])
+    assert sheets["Results"]["overturned_by"].count() == len(confounded.findings) - len(left)
+    assert len(sheets["Other models"]) == len(confounded.coefficients.refits)
+
+
+def test_a_finding_says_what_overturns_it_and_shows_each_model(read, confounded):
+    page, row = read(confounded.report()), confounded.findings.query("explained_by != ''").iloc[0]
+    page.fill("#search", f"explained {row.feature_id}")
+    assert f"explained by {DRUG}" in page.text("#table tbody")
+    page.click("#table tbody button")
+    assert f"Adjusting for {DRUG} takes away much of its effect." in page.text("#feature-text")
+    dots = {dot["label"]: dot["estimate"] for dot in page.marks("#refits .mark-symbol path")}
+    refits = confounded.coefficients.refits.query("feature_id == @row.feature_id").set_index("check")["lfc"]
+    assert dots["As reported"] == pytest.approx(row.lfc, rel=1e-3)
+    assert dots[f"On the samples that have {DRUG}"] == pytest.approx(refits["same_samples"], rel=1e-3)
+    assert dots[f"Adjusted for {DRUG} (overturns it)"] == pytest.approx(refits["adjust"], rel=1e-3)
+    assert b"Under other models" in page.download("#refits [data-format=svg]")
+    assert page.layout_faults(1280) == page.layout_faults(360) == []
+
+    page.fill("#search", "")
+    page.select_option("#filter", "all")
+    page.fill("#search", confounded.coefficients.table.nlargest(1, "p")["feature_id"].item())
+    page.click("#table tbody button")
+    assert "Overturned" not in page.text("#feature-text")
+    assert page.locator("#refits").is_hidden()
+
+
+def test_the_report_on_ranks_does_the_same(read, confounded, tmp_path):
+    result = ranks(confounded.counts, confounded.metadata, STUDY.taxonomy, test=["group"])
+    write_tree_report(tmp_path, result)
+    page, findings = read(tmp_path), result.table.query("significant and same_as == ''")
+    assert page.text("#survivors").startswith(f"{len(surviving(findings))} of {len(findings)} findings survive")
+    assert page.texts("#table tbody tr:first-child [data-label=Checks]") == ["survives all"]
+    page.select_option("#filter", "survives")
+    assert len(listed(page)) == len(surviving(findings))
+    page.select_option("#filter", "all")
+    page.fill("#search", "explained")
+    page.click("#table tbody button")
+    assert f"Adjusting for {DRUG} takes away" in page.text("#taxon-text")
+    assert f"Adjusted for {DRUG} (overturns it)" in page.texts("#refits text")
+    assert page.layout_faults(1280) == page.layout_faults(380) == []
+
+
+def test_nothing_is_claimed_of_checks_that_were_not_made(read, analyse, confounded):
+    plain = analyse(confounded.counts, confounded.metadata, test=["group"], n_permutations=19, check_alternatives=False)
+    page = read(plain.report())
+    assert "survive" not in page.text("body")
+    assert "These checks" not in page.text("#paragraph")
+    assert "hold even if total load changed threefold" in page.text("#firm")
