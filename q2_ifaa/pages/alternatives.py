@@ -15,6 +15,7 @@ from .prose import capital, listed
 from .terms import Run
 
 SURVIVES, OVERTURNED = "survives_checks", "overturned_by"  # of the worded rows and the download
+_LEADING_SHIFTS = 2  # of many comparisons, the other shifts go with the checks
 _MODELS = {
     "subject": "With {} as subject",
     "cluster": "With {} as cluster",
@@ -87,31 +88,44 @@ def other_notes(run: Run) -> list[str]:
 
 
 def summary(rows: pd.DataFrame, run: Run) -> dict[str, Any] | None:
-    """The `count` of findings that survive, the `rest` to be said of it, and paragraphs on each of the `checks`."""
+    """The `count` of findings that survive, the `rest` on it, the `shifts`, and paragraphs on the `checks`."""
     if (checked := record(run)) is None:
         return None
     n, n_left = int(rows["significant"].sum()), int(rows[SURVIVES].sum())
     on_shifts, on_columns = checked["notes"][: len(checked["shifts"])], checked["notes"][len(checked["shifts"]) :]
     if not n:
-        return {"count": "", "rest": "", "checks": [("Other columns", on_columns)] if on_columns else []}
-    load = ", including a threefold change in total load" if firm.applies(run) else ""
+        return {"count": "", "checks": [("Other columns", on_columns)] if on_columns else []}
     if n_left:
-        count = f"{n_left:,} of {counted(n, 'finding')} {'survives' if n_left == 1 else 'survive'} every check{load}."
+        count = f"{n_left:,} of {counted(n, 'finding')} {'survives' if n_left == 1 else 'survive'} every check."
     else:
-        count = f"{'No finding survives' if n > 1 else 'The finding does not survive'} every check{load}."
-    rest = ["These come first below."] * (0 < n_left < n)
+        count = f"{'No finding survives' if n > 1 else 'The finding does not survive'} every check."
+    rest = ["One of the checks is a threefold change in total load."] * firm.applies(run)
     if n_left < n:
-        rest.append("A finding that does not may still be real, and each says what would overturn it.")
+        first = "Survivors are listed first. " * bool(n_left)
+        rest.append(f"{first}A finding that fails one may still be real, and each says what would overturn it.")
     if names := checked["inseparable"]:
         rest.append(f"No check can tell what was tested from {listed(names, 4, 'or')}.")
     unit, n_resting = _unit(run), checked["n_resting_on_one"]
     checks = [
         ("Groups of samples", list(_on_groups(checked))),
         ("Other columns", [*filter(None, [" ".join(_on_columns(checked, run))]), *on_columns]),
-        ("Whole community", on_shifts or ["Richness did not clearly shift."] * run["settings"]["test_presence"]),
+        ("Whole community", [*on_shifts[_LEADING_SHIFTS:], *_on_community(checked, run)]),
         (f"One {unit}", [f"{capital(_findings(n_resting))} {'rest' if n_resting > 1 else 'rests'} on one {unit}."]),
     ]
-    return {"count": count, "rest": " ".join(rest), "checks": [(title, said) for title, said in checks if said]}
+    return {
+        "count": count,
+        "rest": " ".join(rest),
+        "shifts": on_shifts[:_LEADING_SHIFTS],
+        "checks": [(title, said) for title, said in checks if said],
+    }
+
+
+def _on_community(checked: dict[str, Any], run: Run) -> Iterator[str]:
+    if checked["shifts"]:
+        n = sum(shift["n_findings"] - shift["n_beyond"] for shift in checked["shifts"])
+        yield f"Comparing samples of equal richness overturns {_findings(n)}."
+    elif run["settings"]["test_presence"]:
+        yield "Richness, the number of features seen, did not clearly shift."
 
 
 def _findings(n: int) -> str:

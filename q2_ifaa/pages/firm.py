@@ -29,8 +29,11 @@ def of_term(rows: pd.DataFrame, load: TotalLoad | None) -> dict[str, Any] | None
     """One comparison's firm findings, for the page."""
     if load is None or not applies(load.run):
         return None
-    ways = rows.loc[rows[COLUMN], "way"]
-    return {"even": load.threefold, "tally": {way: int((ways == way).sum()) for way in ("up", "down", "mixed")}}
+    return {"even": load.threefold, "tally": tally(rows.loc[rows[COLUMN], "way"])}
+
+
+def tally(ways: pd.Series) -> dict[str, int]:
+    return {way: int((ways == way).sum()) for way in ("up", "down", "mixed")}
 
 
 def summary(rows: pd.DataFrame, run: Run) -> dict[str, str] | None:

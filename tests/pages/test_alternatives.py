@@ -41,18 +41,18 @@ def surviving(findings):
 def test_the_summary_counts_what_survives_and_puts_it_first(read, confounded):
     page, left = read(confounded.report()), surviving(confounded.findings)
     said = page.text("#survivors")
-    assert said.startswith(f"{len(left)} of {len(confounded.findings)} findings survive every check, including a three")
+    assert said.startswith(f"{len(left)} of {len(confounded.findings)} findings survive every check. One of the checks")
     assert said.endswith("No check can tell what was tested from clinic.")
     assert f"Adjusting for {DRUG!r}, in the 109 samples that have it, explains 6 findings." in page.text(
         "#alternatives"
     )
-    assert page.text("#summary").count("The column 'clinic' cannot be told") == 1
+    assert page.text("#summary").count("The column 'clinic' goes so closely") == 1
     assert f"adjusting for {DRUG}, and were marked" in page.text("#paragraph")
 
     assert set(page.texts("#forest .names_marks text")[: len(left)]) == set(left["feature_id"])
     assert page.texts(".strongest a")[0].strip() == left.nsmallest(1, "p")["feature_id"].item()
     assert listed(page)[: len(left)] == left.sort_values("p")["feature_id"].tolist()
-    page.select_option("#filter", "survives")
+    page.click(".tallies >> text=after every check")
     assert set(listed(page)) == set(left["feature_id"])
 
     sheets = pd.read_excel(io.BytesIO(page.download("#download")), sheet_name=None)
@@ -88,7 +88,7 @@ def test_the_report_on_ranks_does_the_same(read, confounded, tmp_path):
     write_tree_report(tmp_path, result)
     page, findings = read(tmp_path), result.table.query("significant and same_as == ''")
     assert page.text("#survivors").startswith(f"{len(surviving(findings))} of {len(findings)} findings survive")
-    assert page.texts("#table tbody tr:first-child [data-label=Checks]") == ["survives all"]
+    assert page.texts("#table tbody tr:first-child [data-label=Doubts]") == ["survives every check"]
     page.select_option("#filter", "survives")
     assert len(listed(page)) == len(surviving(findings))
     page.select_option("#filter", "all")

@@ -33,10 +33,13 @@ def _not_independent(grouping: Record, n_findings: int) -> str:
     instead = f", in place of {grouping['replaces']!r}" if grouping["replaces"] else ""
     text = (
         f"{units} with the same {name!r} are alike ({n_groups:,} groups), but were taken to be independent, which "
-        f"makes false findings. Give {name!r} as `{option}`{instead}."
+        f"can make false findings. Give {name!r} as `{option}`{instead}."
     )
+    if option == "subject":
+        text += " That option serves for any group of samples: a person, a cage or a site."
     if n_lost is not None:
-        text += f" Then {n_findings - n_lost:,} of the {counted(n_findings, 'finding')} would be left."
+        left = f"{n_findings - n_lost:,}" if n_lost < n_findings else "none"
+        text += f" Then {left} of the {counted(n_findings, 'finding')} would be left."
     if n_groups < MANY_GROUPS:
         text += " With so few groups, only very large changes can be told from the differences among them."
     return text
@@ -76,24 +79,24 @@ def notes(record: Record, run: Record) -> list[str]:
 def _shift(shift: Record, term: Record) -> str:
     first, *others = term["parts"]
     change, n, n_beyond = np.expm1(shift["richness_lfc"]), shift["n_findings"], shift["n_beyond"]
-    way, more = ("richer", "more") if change > 0 else ("poorer", "fewer")
     if others or first["level"] is None:
-        fact = f"Samples grow {way} all round along {term['name']!r}"
+        fact = f"richness, the number of features seen, {'rises' if change > 0 else 'falls'} along {term['name']!r}"
     else:
         fact = (
-            f"Samples whose {first['column']!r} is {first['level']!r} are {way} all round, with {abs(change):.0%} "
-            f"{more} of the tested features than {first['baseline']!r}"
+            f"samples whose {first['column']!r} is {first['level']!r} show {abs(change):.0%} "
+            f"{'more' if change > 0 else 'fewer'} of the tested features than {first['baseline']!r}"
         )
-    stand = "stands" if n_beyond == 1 else "stand"
-    return f"{fact} (p = {shift['p']:.1g}), and {n_beyond:,} of {counted(n, 'finding')} {stand} out beyond that shift."
+    beyond = f"{n_beyond:,} of {counted(n, 'finding')} {'stands' if n_beyond == 1 else 'stand'} out beyond that"
+    return f"The whole community shifts: {fact} (p = {max(shift['p'], 1e-99):.1g}), and {beyond}."
 
 
 def _on_columns(record: Record, run: Record) -> Iterator[str]:
     if names := record["inseparable"]:
-        it, one = ("each", "one of them") if names[1:] else ("it", "it")
+        tested, *others = (repr(column["name"]) for column in run["model"]["columns"] if column["tested"])
+        go, it, one = ("go", "they are", "one of them") if names[1:] else ("goes", "it is", "it")
         yield (
-            f"{_columns(names)} cannot be told from what was tested, since {it} all but fixes where a sample stands in "
-            "the comparison. That does no harm if it is the same thing under another name. Otherwise, any finding "
+            f"{_columns(names)} {go} so closely with {'a tested one' if others else tested} that their effects cannot "
+            f"be told apart. That does no harm if {it} the same thing under another name. Otherwise, any finding "
             f"could be due to {one} instead."
         )
     if names := record["nested"]:

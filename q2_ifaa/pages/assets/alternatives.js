@@ -8,10 +8,10 @@ const hasChecks = (term) => DATA.checked && term.nFindings > 0;
 const firstSortedBy = (term) => (hasChecks(term) ? checksColumn.title : DATA.qName);
 
 const checksColumn = {
-  title: "Checks",
+  title: "Doubts",
   kind: "words",
   key: standing,
-  cell: (row) => (row.survives ? "survives all" : row.doubts && element("span", "exact falls", row.doubts)),
+  cell: (row) => (row.survives ? "survives every check" : row.doubts && element("span", "exact falls", row.doubts)),
 };
 
 const overturnedFact = (row) => ["Overturned by", row.survives ? "None of the checks." : row.overturned];

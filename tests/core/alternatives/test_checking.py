@@ -149,7 +149,10 @@ def test_a_finding_stands_out_of_a_shift_only_if_it_has_a_change_of_its_own():
     assert list(marks.values()).count("beyond") <= 1
     richness = np.log1p((table > 0).sum(axis=1))
     assert shift["richness_lfc"] == pytest.approx(richness[TREATED].mean() - richness[~TREATED].mean(), abs=0.02)
-    assert any("'treated' are richer all round" in note for note in result.run["diagnostics"]["notes"])
+    assert any(
+        f"'treated' show {np.expm1(shift['richness_lfc']):.0%} more" in note
+        for note in result.run["diagnostics"]["notes"]
+    )
 
 
 @pytest.mark.parametrize("subject", [None, "subject"])
