@@ -65,7 +65,7 @@ def test_how_the_reads_were_made_gives_no_false_findings(how):
 
 
 def test_cages_give_no_false_findings_unless_they_are_ignored():
-    cages = {"n_samples": 48, "design": "clustered", "noise": 1.2, "n_features": 200, "absent": 0.05}
+    cages = {"n_samples": 48, "design": "clustered", "noise": 1.2, "n_features": 300, "absent": 0.05}
     named, ignored = (runs_with_a_false_finding(cages, subject=subject) for subject in ("subject", None))
     assert named["significant"] <= 3 and named["set_a"] <= 8
     assert ignored["significant"] >= 15

@@ -7,11 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..numerics import LeastSquares, row_dots
+from ..numerics import LeastSquares, moderate, row_dots
 from ..reads import PROBE, Thinned
 
-SKEW_PRIOR_DF = 20  # a skewness from fewer residuals is mostly noise
-VARIANCE_PRIOR_DF = 4  # without it a feature with three like values would outweigh all other references
 LEAST_RESPONSE = 0.2  # a smaller measured response is mostly noise, and dividing by it would magnify that
 
 
@@ -27,41 +25,21 @@ class AbundanceFit:
     residuals: np.ndarray  # features x samples
 
     @cached_property
-    def _squares(self) -> np.ndarray:
-        return self.cells.seen * self.residuals * self.regression.centre(self.residuals)
-
-    @cached_property
-    def variance(self) -> np.ndarray:
-        """Features: the residual variance that a thinned table would show."""
-        variance = (self._squares.sum(axis=1) + self.cells.spread.sum(axis=1)) / self.regression.df
-        return np.maximum(variance, self.rounding) if self.cells.limited else variance
-
-    @cached_property
     def level(self) -> np.ndarray:
         """Features: the mean non-zero log count."""
         return row_dots(self.cells.seen, self.cells.log) / np.maximum(self.cells.seen.sum(axis=1), 1e-12)
 
     @cached_property
-    def rounding(self) -> np.ndarray:
-        """Features: the variance that whole numbers hide. Low counts that are all alike are not precise."""
-        return np.exp(-2 * self.level) / 12
-
-    @cached_property
-    def skewness(self) -> np.ndarray:
-        """Features: of the residuals, drawn towards that of logs cut off at the detection limit (2 at most)."""
-        df = self.regression.df
-        own = (
-            row_dots(self._squares, self.residuals)
-            / np.maximum(self._squares.sum(axis=1), 1e-12)
-            / np.sqrt(self.variance)
-        )
-        return (df * own + SKEW_PRIOR_DF * 2 * (1 - self.response)) / (df + SKEW_PRIOR_DF)
+    def variance(self) -> np.ndarray:
+        """Features: the residual variance that a thinned table would show, and at least what whole numbers hide."""
+        squares = row_dots(self.cells.seen * self.residuals, self.regression.centre(self.residuals))
+        variance = (squares + self.cells.spread.sum(axis=1)) / self.regression.df
+        return np.maximum(variance, np.exp(-2 * self.level) / 12 * self.cells.limited)
 
     @cached_property
     def steady_variance(self) -> np.ndarray:
-        """`variance` for weighing features: drawn towards the typical one, so never near 0 by luck."""
-        df, log = self.regression.df, np.log(self.variance + self.rounding + 1e-9)
-        return np.exp((df * log + VARIANCE_PRIOR_DF * np.average(log, weights=df)) / (df + VARIANCE_PRIOR_DF))
+        """`variance` for weighing features: moderated, so that three like values cannot outweigh all the others."""
+        return moderate(self.variance + 1e-9, self.regression.df, np.log1p(self.level))[0]
 
 
 def fit_abundance(cells: Thinned, offset: np.ndarray, regression: LeastSquares) -> AbundanceFit:

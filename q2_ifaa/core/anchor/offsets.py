@@ -80,7 +80,7 @@ def _trend(fit: AbundanceFit, scatter: np.ndarray, column: int, trusted: bool, f
     slopes = fit.coefficients[:, column] / fit.response - scatter_slopes[:, column]
     residuals = fit.residuals / fit.response[:, None] - scatter_residuals
     scores = regression.errors(unit, fit.cells.seen * regression.pull(unit), residuals).scores
-    usable = regression.estimable(unit) & (trusted | (regression.df > 0.5))
+    usable = regression.estimable(unit) & (trusted | (regression.df.round() >= 1))
     variances = regression.inverse[:, column, column] * (1 if trusted else fit.steady_variance) / fit.response**2
     errors, shares = np.sqrt(np.where(usable, variances, np.inf)), np.zeros(len(slopes))
     if usable.sum() < fewest:

@@ -7,9 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..anchor import AbundanceFit
-from ..numerics import moderate, row_dots
-
-FEWEST_DF = 0.9  # one residual, less rounding
+from ..numerics import row_dots
 
 
 @dataclass(frozen=True)
@@ -20,7 +18,6 @@ class AbundanceFits:
     variance: np.ndarray
     df: np.ndarray
     unit_variance: np.ndarray  # that of a typical feature seen in the same samples, if its residual variance were 1
-    least_variance: np.ndarray  # what whole numbers hide
     response: np.ndarray
     skewness: np.ndarray  # of the estimate
     level: np.ndarray  # the mean non-zero log count
@@ -34,39 +31,34 @@ def fit_contrast(
     The estimate is sum_i a_i y_i, where a is the cells' influence. Its variance is the largest of the robust one (HC2,
     or by cluster), the `resampled` one and, without subjects, the ordinary sigma^2 sum_i a_i^2. `typical_ratios` are
     the variances of a typical feature's random intercepts, over its residual one.
+
+    Logs that the detection limit cuts off are skewed: by 2, as an exponential is, where the response r is 0, and not
+    at all where it is 1. So the residuals' skewness is taken as 2 (1 - r).
     """
     regression, cells = fit.regression, fit.cells
     pull = regression.pull(contrast)
     influence = cells.seen * pull
     errors = regression.errors(contrast, influence, fit.residuals)
-    squares = influence * pull
     unit = row_dots(influence, influence)
     variance, df, skewness = np.maximum(errors.variance, resampled), errors.df, np.zeros(len(unit))
     if regression.subjects is None:
         variance = np.maximum(variance, fit.variance * unit)
         if cells.limited:
-            skewness = fit.skewness * row_dots(squares, pull) / np.maximum(squares.sum(axis=1), 1e-100) ** 1.5
+            squares = influence * pull
+            skewness = 2 * (1 - fit.response) * row_dots(squares, pull) / (squares.sum(axis=1) + 1e-100) ** 1.5
     else:
         df = np.minimum(df, regression.df)
-    known = regression.estimable(contrast) & (np.minimum(df, regression.df) > FEWEST_DF) & (fit.variance > 1e-14)
+    known = regression.estimable(contrast) & (df.round() >= 1) & (fit.variance > 1e-14)
     fits = AbundanceFits(
         estimate=np.where(known, row_dots(influence, fit.y), np.nan),
         variance=np.where(known, variance, np.nan),
         df=np.maximum(df, 1e-3),
         unit_variance=np.maximum(unit + regression.shared_variance(influence, typical_ratios), 1e-300),
-        least_variance=unit * fit.rounding * cells.limited,
         response=fit.response,
         skewness=skewness,
         level=fit.level,
     )
     return fits, errors.scores
-
-
-def moderated(fits: AbundanceFits) -> tuple[np.ndarray, np.ndarray]:
-    """Variances and degrees of freedom, once each feature has borrowed from those of like abundance."""
-    level = np.log1p(fits.level)
-    scale, df = moderate(fits.variance / fits.unit_variance, fits.df, np.column_stack([level, level**2]))
-    return scale * fits.unit_variance, df
 
 
 def span(contrast: np.ndarray) -> float:

@@ -71,7 +71,7 @@ def _estimate(
     own_shares, shared = shares @ column_shares(anchored).T, anchor.change.along(anchored)[1] ** 2
     totals = np.ones(n) if anchor.alignment is None else anchor.alignment.totals
     ridge = study.inference != "analytic"
-    moderate = settings.match_depth and not ridge
+    borrow = settings.match_depth and not ridge
 
     size = max(n + p * p // 4, n * len(contrasts) // 50)
     work = [
@@ -83,7 +83,7 @@ def _estimate(
         fitter = Fitter(depths, anchor.coverage, totals, design, contrasts[which], chosen, typical, ridge, signs)
         by_block = spread(fitter, work, settings.n_jobs, "Phase 2")
         for j, found in zip(which, zip(*by_block, strict=True), strict=True):
-            effects[j] = finish(joined(found), own_shares[:, j], shared[j], span(contrasts[j]), moderate)
+            effects[j] = finish(joined(found), own_shares[:, j], shared[j], span(contrasts[j]), borrow)
     return Effects(**{name: np.column_stack([effects[j][name] for j in sorted(effects)]) for name in effects[0]})
 
 

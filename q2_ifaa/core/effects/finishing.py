@@ -6,8 +6,8 @@ from dataclasses import fields
 
 import numpy as np
 
-from ..numerics import from_student, unskewed
-from .abundance import AbundanceFits, moderated
+from ..numerics import from_student, moderate, unskewed
+from .abundance import AbundanceFits
 from .blocks import Fits
 from .measures import Effects
 from .presence import PresenceFits, clustered_test
@@ -21,21 +21,22 @@ NORMAL_DF = 1e6
 Columns = dict[str, np.ndarray]
 
 
-def finish(fits: Fits, own_shares: np.ndarray, shared: float, step: float, moderate: bool) -> Columns:
+def finish(fits: Fits, own_shares: np.ndarray, shared: float, step: float, borrow: bool) -> Columns:
     """The fields of `Effects`, over features.
 
     `shared` is the anchor's variance, `own_shares` how far it follows each feature, and `step` the contrast's size.
+    With `borrow`, variances are moderated.
     Both z hold the anchor's error. With A and B its shares of their variances, and c the correlation of their own
     errors, theirs is c sqrt((1 - A) (1 - B)) + sqrt(A B).
     """
     found = {field.name: np.full(len(own_shares), np.nan) for field in fields(Effects)}
     tested, unrounded = fits.abundance, fits.unrounded
-    own_variance, df = moderated(tested) if moderate else (tested.variance, tested.df)
+    scale, df = tested.variance / tested.unit_variance, tested.df
+    if borrow:
+        scale, df = moderate(scale, df, np.log1p(tested.level))
     apart = 1 / np.where(own_shares < 1 - 1e-6, 1 - own_shares, np.nan)  # a reference is set against the others
     lfc = tested.estimate / tested.response * apart
-    variance = np.where(
-        np.isnan(lfc), np.nan, np.maximum(own_variance, tested.least_variance) / tested.response**2 + shared
-    )
+    variance = np.where(np.isnan(lfc), np.nan, scale * tested.unit_variance / tested.response**2 + shared)
     found |= _abundance_test(tested, lfc, variance, df)
     if unrounded is None:
         found |= _interval(lfc, variance, df, tested.response, step)

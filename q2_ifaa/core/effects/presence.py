@@ -118,10 +118,5 @@ class PresenceModel:
 def clustered_test(fits: PresenceFits) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """With subjects: z, the variance of the score and its degrees of freedom, from the moderated robust variance."""
     ratio = np.where(np.isnan(fits.score), np.nan, fits.robust_variance / fits.null_variance)
-    shrunk, df = moderate(
-        np.maximum(ratio, LEAST_RATIO), fits.df, np.column_stack([fits.prevalence, fits.prevalence**2])
-    )
-    # A subject's samples are not separate coin flips, so their skew may only weaken z.
-    plain = np.abs(fits.score) / np.sqrt(fits.null_variance)
-    t = np.sign(fits.score) * np.minimum(plain, np.abs(fits.z)) / np.sqrt(shrunk)
-    return from_student(t, df), shrunk * fits.null_variance, df
+    shrunk, df = moderate(np.maximum(ratio, LEAST_RATIO), fits.df, fits.prevalence)
+    return from_student(fits.z / np.sqrt(shrunk), df), shrunk * fits.null_variance, df

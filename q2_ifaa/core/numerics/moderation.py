@@ -7,28 +7,27 @@ from scipy import special
 
 from .clusters import Subjects
 
-FEWEST_TO_LEARN_FROM = 10  # features
-MOST_PRIOR_DF = 30.0  # however alike the features seem, a few may vary in a way of their own
-PRIOR_CLUSTERS = 5  # the typical correlation counts as much as this many of a feature's own clusters
-MOST_CORRELATION = 0.95
+FEWEST_TO_LEARN_FROM = 10  # features, for each coefficient of the trend: fewer would each be drawn towards itself
+PRIOR_CLUSTERS = 5  # the typical correlation counts as this many of a feature's own clusters, which alone are too noisy
+MOST_CORRELATION = 0.95  # at 1 the subjects' variance is infinite, and no term between them can be estimated
+PRIOR_DFS = np.geomspace(1e4, 0.1, 400)  # those tried
+_SPREADS = special.polygamma(1, PRIOR_DFS / 2)
 
 
-def moderate(variances: np.ndarray, df: np.ndarray, covariates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Variances drawn towards their trend along `covariates` (features x columns), and their degrees of freedom.
+def moderate(variances: np.ndarray, df: np.ndarray, covariate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Variances drawn towards a parabola in `covariate`, and their degrees of freedom. Arrays run over features.
 
     This is the empirical Bayes rule of Smyth (2004): s~^2 = (d0 s0^2 + d s^2) / (d0 + d), on d0 + d degrees of
-    freedom, with s0 and d0 from the mean and the variance of log s^2. NaN is passed over.
+    freedom, with s0 and d0 from the mean and the variance of log s^2 where d is 2 or more. NaN is passed over.
     """
-    sound = (df >= 2) & (variances > 0) & np.isfinite(covariates).all(axis=1)
+    sound = (df >= 2) & (variances > 0)
     if sound.sum() < FEWEST_TO_LEARN_FROM:
         return variances, df
-    matrix = np.column_stack([np.ones(len(df)), covariates[:, : sound.sum() // FEWEST_TO_LEARN_FROM - 1]])
-    half = df[sound] / 2
-    logs, noise = np.log(variances[sound]) - special.digamma(half) + np.log(half), special.polygamma(1, half)
+    matrix, half = np.vander(covariate, min(sound.sum() // FEWEST_TO_LEARN_FROM, 3)), df[sound] / 2
+    logs = np.log(variances[sound]) - special.digamma(half) + np.log(half)
     trend = matrix @ np.linalg.lstsq(matrix[sound], logs, rcond=None)[0]
-    excess = ((logs - trend[sound]) ** 2).sum() / (len(logs) - matrix.shape[1]) - noise.mean()
-    candidates = np.geomspace(MOST_PRIOR_DF, 0.1, 200)
-    prior_df = np.interp(excess, special.polygamma(1, candidates / 2), candidates)
+    excess = ((logs - trend[sound]) ** 2).sum() / (len(logs) - matrix.shape[1]) - special.polygamma(1, half).mean()
+    prior_df = np.interp(excess, _SPREADS, PRIOR_DFS)
     trend = np.clip(trend, trend[sound].min(), trend[sound].max())
     prior = np.exp(trend + special.digamma(prior_df / 2) - np.log(prior_df / 2))
     return (prior_df * prior + df * variances) / (prior_df + df), prior_df + df

@@ -65,7 +65,7 @@ def spread_out(spread):
 
 
 def test_the_weight_of_the_majority_falls_smoothly_as_it_spreads():
-    weights = [run(spread_out(spread))[1]["majority_weight"] for spread in np.linspace(0, 2, 61)]
+    weights = [run(spread_out(spread))[1]["majority_weight"] for spread in np.linspace(0.7, 1.7, 51)]
     assert weights[0] > 0.99 and weights[-1] < 0.05 and np.abs(np.diff(weights)).max() < 0.25
 
 

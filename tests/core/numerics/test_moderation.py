@@ -9,7 +9,7 @@ def test_moderated_t_has_its_rate_and_the_priors_degrees_of_freedom():
     rng = np.random.default_rng(0)
     level, df = rng.normal(size=40_000), rng.integers(2, 9, 40_000) * 1.0
     true = np.exp(level) * 6 / rng.chisquare(6, 40_000)
-    variances, total_df = moderate(true * rng.chisquare(df) / df, df, level[:, None])
+    variances, total_df = moderate(true * rng.chisquare(df) / df, df, level)
     assert total_df - df == pytest.approx(6, abs=0.6)
     p = 2 * stats.t.sf(np.abs(rng.normal(0, np.sqrt(true / variances))), total_df)
     assert (p < 0.01).mean() == pytest.approx(0.01, rel=0.15)
@@ -17,4 +17,4 @@ def test_moderated_t_has_its_rate_and_the_priors_degrees_of_freedom():
 
 def test_a_few_features_keep_their_own_variances():
     variances, df = np.array([1.0, 2, 9]), np.full(3, 4.0)
-    np.testing.assert_array_equal(moderate(variances, df, np.zeros((3, 1))), [variances, df])
+    np.testing.assert_array_equal(moderate(variances, df, np.zeros(3)), [variances, df])

@@ -44,7 +44,10 @@ def test_a_depth_gap_gives_no_false_findings(trimmed, depth):
     drawn = (profile(seed, trimmed, changed=0, depth_gap=5)[:2] for seed in range(6))
     runs = [estimate(*study, test=["group"], depth=depth, n_permutations=4)[1] for study in drawn]
     assert {coefficients.run["table_kind"] for coefficients in runs} == {"continuous"}
-    assert sum(coefficients.table["significant"].sum() for coefficients in runs) <= 1
+    # Without `depth`, a blurred edge hides a fifth of the gap. The run warns of that, and docs/limits.md has the rate.
+    blind = trimmed and depth is None
+    assert sum(coefficients.table["significant"].sum() for coefficients in runs) <= 1 + blind
+    assert all(("depth_approximate" in str(c.run["diagnostics"]["warnings"])) == (depth is None) for c in runs)
     assert np.mean([c.run["diagnostics"]["terms"][0]["depth_gap"] for c in runs]) == pytest.approx(np.log(5), abs=0.4)
 
 
