@@ -19,6 +19,8 @@ class Study:
     model: dict[str, Any]  # arguments of `estimate`
     truth: pd.DataFrame = field(default_factory=pd.DataFrame)  # features x terms: natural-log effects, where known
     has_lfc: bool = True  # False where the effect is on presence alone
+    course: tuple[str, ...] = ()  # terms over time: a feature counts as found if one of them shows its effect
+    whole: str = ""  # the global test of that course
 
     @property
     def tested(self) -> pd.Series:

@@ -1,6 +1,7 @@
 """Registration with QIIME 2. Every `qiime` command imports this, so it must stay cheap."""
 
 from q2_types.feature_data import Differential, FeatureData
+from q2_types.feature_table import FeatureTable, Frequency
 from qiime2.plugin import Citations, Plugin, Visualization
 
 from q2_ifaa import REPOSITORY, __version__
@@ -152,6 +153,26 @@ plugin.methods.register_function(
     name="Convert coefficients to differentials",
     description="Gives the log fold changes in the type that Qurro and other plugins take.",
     examples={"lfc_for_other_plugins": examples.lfc_for_other_plugins},
+)
+
+plugin.methods.register_function(
+    **registration(
+        methods.abundances,
+        table="The table that was analysed.",
+        coefficients="The coefficients that estimate, ratios or ranks made from that table.",
+    ),
+    outputs=[("abundances", FeatureTable[Frequency])],
+    output_descriptions={
+        "abundances": "Every feature in every sample that the run used. These are no longer counts of reads: do not "
+        "rarefy them, or give them to a method that needs counts."
+    },
+    name="Put a table on the scale of its results",
+    description="Divides each sample by the sampling fraction that the run found, for plots and for other plugins. "
+    "With a measured load the values are absolute amounts, in the load's unit. With spike-ins as reference features "
+    "they are absolute up to one factor that all samples share. Otherwise they are relative to what the run measured "
+    "against: the majority of features or their total, the given references, or the assumed range of total load. "
+    "Zeros stay zeros, so deeper samples still show more features, and the effects of adjusting columns stay in.",
+    examples={"table_for_other_plugins": examples.table_for_other_plugins},
 )
 
 plugin.visualizers.register_function(

@@ -13,10 +13,11 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-Design = Literal["independent", "paired", "clustered"]
+Design = Literal["independent", "paired", "clustered", "trial", "crossover"]
 
 SPIKE_IN = "spike-in"
 CLUSTER_SIZE = 4
+COURSE = {0: 0, 2: 0.75, 4: 1, 8: 0.5, 12: 0}  # in a trial, the share of the effect that shows in each week
 SYLLABLES = ("al", "be", "cor", "du", "fen", "gal", "lu", "mi", "nor", "pe", "ro", "sal", "ti", "ver")
 
 
@@ -61,7 +62,9 @@ def simulate(
     depth, depth_gap
         The typical reads of a control sample, and how many times as many a treated one has.
     design
-        Each subject gives one sample, one in each group (`paired`), or four in one group (`clustered`).
+        Each subject gives one sample, one in each group (`paired`), or four in one group (`clustered`). In a `trial`
+        it gives one in each `week` of `COURSE`, and the effect comes and goes; `truth` is its peak. A `crossover` is
+        paired, with the groups in either order over two of `period`.
     spike_in
         Add the feature `spike-in`, of which every sample gets the same amount.
     cohort
@@ -77,7 +80,8 @@ def simulate(
     truth = np.zeros(n_features)
     truth[rng.permutation(n_features)[:n_changed]] = signs * rng.uniform(np.log(fold[0]), np.log(fold[1]), n_changed)
 
-    logs = rng.normal(16, spread, n_features) + np.outer(treated, truth) + rng.normal(0, 0.3, (n_samples, 1))
+    exposure = treated * np.resize(list(COURSE.values()), n_samples) if design == "trial" else treated
+    logs = rng.normal(16, spread, n_features) + np.outer(exposure, truth) + rng.normal(0, 0.3, (n_samples, 1))
     if cohort:
         rng = np.random.RandomState([seed, cohort])
     logs += rng.normal(0, noise, logs.shape)
@@ -106,6 +110,10 @@ def simulate(
         },
         index=samples,
     )
+    if design == "trial":
+        metadata["week"] = np.resize(list(COURSE), n_samples).astype(float)
+    if design == "crossover":
+        metadata["period"] = np.where(treated == subject % 2, "first", "second")
     return SimulatedStudy(
         table=pd.DataFrame(counts, index=samples, columns=features),
         metadata=metadata,
@@ -119,8 +127,8 @@ def simulate(
 def _assign(n_samples: int, design: Design) -> tuple[np.ndarray, np.ndarray]:
     """Each sample's group (0 or 1) and subject."""
     position = np.arange(n_samples)
-    subject = position // {"independent": 1, "paired": 2, "clustered": CLUSTER_SIZE}[design]
-    return (position if design == "paired" else subject) % 2, subject
+    size = {"independent": 1, "clustered": CLUSTER_SIZE, "trial": len(COURSE)}.get(design, 2)
+    return (position if design in ("paired", "crossover") else position // size) % 2, position // size
 
 
 def _ids(prefix: str, n: int) -> list[str]:
@@ -163,5 +171,5 @@ if __name__ == "__main__":
     parser.add_argument("--cohort", type=int, default=0, help="another number gives other subjects and the same truth")
     options = parser.parse_args()
     chosen = {"design": options.design, "spike_in": options.spike_in, "cohort": options.cohort}
-    save(simulate(80, 150, depth_gap=3, **chosen), options.folder)
+    save(simulate(200 if options.design == "trial" else 80, 150, depth_gap=3, **chosen), options.folder)
     print(f"Saved table.qza, taxonomy.qza, metadata.tsv and truth.tsv in {options.folder}")

@@ -76,6 +76,18 @@ def test_recipes_give_the_terms_that_they_explain(tmp_path):
         "group::treated:sex::male",
         "diet::vegan vs vegetarian",
         "diet (trend)",
+        *(f"group::treated at sex::{sex}" for sex in ("female", "male")),
+        *(f"group::treated at week::{week}" for week in (0, 2, 4, 8, 12)),
+        *(
+            form.format(week)
+            for week in (2, 4, 8, 12)
+            for form in (
+                "week::{} at group::control",
+                "week::{} at group::treated",
+                "week::{}:group::treated",
+                "group::treated:week::{} vs 0",
+            )
+        ),
     }
 
 

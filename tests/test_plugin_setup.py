@@ -20,6 +20,7 @@ def test_the_framework_finds_the_plugin(plugins):
         "ranks",
         "combine",
         "differentials",
+        "abundances",
         "heatmap",
         "report",
         "analyze",

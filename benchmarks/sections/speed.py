@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -24,6 +25,7 @@ from ..tools.process import worker
 SIZES = ((200, 1_000), (1_000, 2_000))  # samples, features
 TOOLS = (PLUGIN, "ancombc", "linda")
 TURNS = 3
+CURVES = {"smooth": ["month"], "interactions": ["delivery:month"]}
 BRIEF = 0.5  # seconds of patience for each real study
 
 
@@ -49,6 +51,11 @@ def measure(options: Options) -> page.Report:
         figures |= more
     size = f"{len(wide.model['test'])} tested columns on {page.shape(wide.table.shape)}"
     blocks["wide"] = [f"With {size} (`many-covariates`), q2-ifaa takes {page.seconds(wide_seconds)}."]
+    for study in (study for study in read_all(options) if study.name == "ecam"):
+        with threadpool_limits(1):
+            seconds = _own_seconds(replace(study.whole, model=study.whole.model | CURVES), PATIENCE, options)
+        figures["ecam_smooth_seconds"] = seconds
+        blocks["wide"].append(f"With a curve over the months for each delivery, `ecam` takes {page.seconds(seconds)}.")
     return page.Report({**blocks}, targets.missed(figures), real.round(3).to_string(na_rep=""))
 
 

@@ -27,7 +27,9 @@ def score(study: Study, result: Result) -> dict[str, float]:
     if result.set_a is not None and truth.shape[1] >= len(study.model["test"]):  # set A spans all tested columns
         figures |= _set_a(changed, changed.index.isin(result.set_a))
     if result.global_findings is not None and not changed.any():
-        figures["global_fdr"] = float(result.global_findings > 0)
+        figures["global_fdr"] = float(len(result.global_findings) > 0)
+    if study.course and changed.any():
+        figures |= _course(study, result, changed)
     if result.warned is not None:
         figures["warned"] = float(result.warned)
     return figures
@@ -65,6 +67,19 @@ def _effects(truth: pd.Series, rows: pd.DataFrame, has_lfc: bool) -> dict[str, f
         if real.any() and has_lfc:
             figures["coverage"] = covered[real & error.notna()].mean()
     return figures
+
+
+def _course(study: Study, result: Result, changed: pd.Series) -> dict[str, float]:
+    """The share of the changed features that the terms find, and that the one test of the whole course finds."""
+    assert result.global_findings is not None
+    rows = result.rows[result.rows["called"] & result.rows["term"].isin(study.course)]
+    truth = study.truth.stack().reindex(pd.MultiIndex.from_frame(rows[["feature_id", "term"]])).to_numpy()
+    whole = changed[result.global_findings.query("column == @study.whole")["feature_id"]]
+    return {
+        "found": rows["feature_id"][rows["sign"] * truth > 0].nunique() / changed.sum(),
+        "global_found": whole.sum() / changed.sum(),
+        "global_fdr": (~whole).sum() / max(len(whole), 1),
+    }
 
 
 def _set_a(changed: pd.Series, chosen: np.ndarray) -> dict[str, float]:

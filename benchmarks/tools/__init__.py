@@ -21,7 +21,7 @@ class Result:
     rows: pd.DataFrame  # feature_id, term, lfc (natural log), sign, p, called; the plugin adds ci_lower and ci_upper
     seconds: float  # of processor time
     set_a: pd.Index | None = None
-    global_findings: int | None = None
+    global_findings: pd.DataFrame | None = None  # feature_id, column
     warned: bool | None = None
 
     def of(self, term: str) -> pd.DataFrame:

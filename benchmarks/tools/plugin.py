@@ -34,7 +34,7 @@ def run(study: Study, **settings: Any) -> Result:
         rows[["feature_id", "term", "lfc", "ci_lower", "ci_upper", "p"]].assign(sign=sign, called=rows["significant"]),
         seconds,
         set_a=selection.table.index[selection.table["associated"]],
-        global_findings=int(tests["significant"].sum()) if len(tests) else None,
+        global_findings=tests[tests["significant"]] if len(tests) else None,
         warned=bool(coefficients.run["diagnostics"]["warnings"]),
     )
 

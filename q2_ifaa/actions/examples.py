@@ -59,6 +59,11 @@ def lfc_for_other_plugins(use: Usage) -> None:
     differentials.assert_output_type("FeatureData[Differential]")
 
 
+def table_for_other_plugins(use: Usage) -> None:
+    (scaled,) = _run(use, "abundances", table=_table(use), coefficients=_result(use, "coefficients"))
+    scaled.assert_output_type("FeatureTable[Frequency]")
+
+
 def heatmap_by_group(use: Usage) -> None:
     selection = _result(use, "selection")
     (page,) = _run(use, "heatmap", selection=selection, **_inputs(use), taxonomy=_taxonomy(use), sort_by="group")
@@ -80,12 +85,15 @@ def _study(design: Design = "independent", cohort: int = 0) -> SimulatedStudy:
     return simulate(n_samples=40, n_features=50, design=design, spike_in=True, cohort=cohort)
 
 
-def _inputs(use: Usage, design: Design = "independent") -> dict[str, UsageVariable]:
-    def table() -> qiime2.Artifact:
-        return qiime2.Artifact.import_data("FeatureTable[Frequency]", _study(design).table)
+def _table(use: Usage, design: Design = "independent") -> UsageVariable:
+    return use.init_artifact(
+        "table", lambda: qiime2.Artifact.import_data("FeatureTable[Frequency]", _study(design).table)
+    )
 
+
+def _inputs(use: Usage, design: Design = "independent") -> dict[str, UsageVariable]:
     return {
-        "table": use.init_artifact("table", table),
+        "table": _table(use, design),
         "metadata": use.init_metadata("metadata", lambda: qiime2.Metadata(_study(design).metadata)),
     }
 

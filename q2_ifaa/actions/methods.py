@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import biom
 import pandas as pd
 import qiime2
 from q2_types.feature_data import TSVTaxonomyFormat
@@ -51,6 +52,8 @@ def estimate(
     trust_majority: bool = Settings.trust_majority,
     table_kind: str = Settings.table_kind,
     check_alternatives: bool = Settings.check_alternatives,
+    by: list[str] = None,
+    smooth: list[str] = None,
 ) -> (Selection, Coefficients):  # type: ignore[syntax]
     selection, coefficients = core.estimate(**_for_core(**locals()))
     _repeat_warnings(coefficients)
@@ -83,6 +86,8 @@ def ratios(
     ordered_levels: list[str] = None,
     all_pairs: bool = Settings.all_pairs,
     table_kind: str = Settings.table_kind,
+    by: list[str] = None,
+    smooth: list[str] = None,
 ) -> Coefficients:
     coefficients = core.ratios(**_for_core(**locals()))
     _repeat_warnings(coefficients)
@@ -126,6 +131,8 @@ def ranks(
     level_delimiter: str = ";",
     table_kind: str = Settings.table_kind,
     check_alternatives: bool = Settings.check_alternatives,
+    by: list[str] = None,
+    smooth: list[str] = None,
 ) -> Coefficients:
     coefficients = core.ranks(**_for_core(**{**locals(), "taxonomy": None if taxonomy is None else lineages(taxonomy)}))
     _repeat_warnings(coefficients)
@@ -149,6 +156,15 @@ def differentials(coefficients: Coefficients, drop_missing: bool = True, terms: 
     if drop_missing:
         lfc = complete_rows(lfc, by_term(coefficients, "significant", terms))
     return as_metadata(lfc).to_dataframe()
+
+
+def abundances(table: BIOMV210Format, coefficients: Coefficients) -> biom.Table:
+    from q2_ifaa.core.scaled import on_run_scale
+
+    scaled, messages = on_run_scale(sparse_table(table), coefficients)
+    for message in messages:
+        warn(message)
+    return biom.Table(scaled.values, scaled.feature_ids, scaled.sample_ids)
 
 
 def _for_core(table: BIOMV210Format, metadata: qiime2.Metadata, **parameters: Any) -> dict[str, Any]:

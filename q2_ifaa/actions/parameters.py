@@ -39,7 +39,7 @@ PARAMETERS = {
     "reference_levels": (
         List[Str],
         "The baseline of a categorical column, written column::value, such as group::control. Without it, the "
-        "baseline is the level that sorts first.",
+        "baseline is the level that sorts first. A smooth column takes a number, such as day::0.",
     ),
     "interactions": (
         List[Str],
@@ -156,6 +156,16 @@ PARAMETERS = {
         Bool,
         "Look for what else could explain the findings: metadata columns that the model does not name, a shift of the "
         "whole community, or one sample. It adds marks and warnings, and never changes an estimate or a finding.",
+    ),
+    "by": (
+        List[Str],
+        "Categorical columns within whose every level each tested effect is reported, from one fit. Test visit by arm "
+        "for the change in each arm, or arm by visit for the difference at each visit. The interaction is tested too.",
+    ),
+    "smooth": (
+        List[Str],
+        "Tested or adjusting numeric columns to fit as curves, such as age over infancy. Without it, a column of "
+        "numbers is fitted as a straight line. In an interaction, groups are compared along the curve.",
     ),
     "min_count": (
         NON_NEGATIVE,

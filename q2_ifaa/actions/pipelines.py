@@ -40,6 +40,8 @@ def analyze(  # type: ignore[no-untyped-def]
     trust_majority=Settings.trust_majority,
     table_kind=Settings.table_kind,
     check_alternatives=Settings.check_alternatives,
+    by=None,
+    smooth=None,
 ):
     arguments = {name: value for name, value in locals().items() if name not in ("ctx", "taxonomy")}
     selection, coefficients = ctx.get_action("ifaa", "estimate")(**arguments)

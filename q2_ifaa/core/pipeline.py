@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from .effects import estimate_effects
 from .numerics import single_threaded
 from .reads import observe
 from .results import coefficient_tables, record_run, selection_table
+from .scaled import on_run_scale
 from .selection import final_anchor, select
 from .settings import Settings
 from .study import as_table, check_settings, check_study, feature_rows
@@ -153,3 +155,17 @@ def combine(
     }
     with single_threaded():
         return pooled_coefficients(cohorts, terms, line_up(cohorts, terms), given)
+
+
+def abundances(table: pd.DataFrame | Table, coefficients: Coefficients) -> pd.DataFrame | Table:
+    """The analysed `table` with each sample divided by its sampling fraction, in the form in which it was given.
+
+    With a `load` the values are absolute amounts, in its unit. Otherwise they are relative to whatever the run measured
+    its changes against. Zeros stay zeros. Samples that the run did not use are left out, with a warning.
+    """
+    scaled, messages = on_run_scale(as_table(table), coefficients)
+    for message in messages:
+        warnings.warn(message, stacklevel=2)
+    if isinstance(table, Table):
+        return scaled
+    return pd.DataFrame(scaled.values.T.toarray(), scaled.sample_ids, scaled.feature_ids)

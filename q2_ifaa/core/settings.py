@@ -15,7 +15,10 @@ PUBLISHED: dict[str, Any] = {
     "match_depth": False,
     "test_presence": False,
 }
-LISTS = ("test", "adjust", "reference_levels", "interactions", "reference_features", "categorical", "ordered_levels")
+LISTS = (
+    "test", "adjust", "reference_levels", "interactions", "reference_features", "categorical", "ordered_levels", "by",
+    "smooth",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,8 @@ class Settings:
     trust_majority: bool = False
     table_kind: str = "auto"
     check_alternatives: bool = True
+    by: Sequence[str] = ()
+    smooth: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name, default in {**dict.fromkeys((*LISTS, "load_fold_range"), ()), "n_jobs": Settings.n_jobs}.items():

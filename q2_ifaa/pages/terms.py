@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from .prose import listed, ratio
@@ -11,11 +12,17 @@ Term = dict[str, Any]  # an entry of run.json's model.terms
 Part = dict[str, Any]
 
 _STRATA = {"within": "within", "between": "between", "both": "both within and between"}
+_NO_DIFFERENCE = "A finding here and none elsewhere does not show that the effects differ: the interaction tests that."
 
 
 def parts_of(term: Term) -> list[Part]:
     """The term's parts, each with the `order` of its levels if it is a trend."""
     return [{**part, "order": term.get("order", [])} for part in term["parts"]]
+
+
+def within(term: Term) -> dict[str, Any] | None:
+    """The `column` and its `value`, if the term is one of those reported at each level or knot of another column."""
+    return next((at for at in term["at"] if at["column"] == term.get("by")), None)
 
 
 def describe(term: Term) -> dict[str, Any]:
@@ -35,9 +42,14 @@ def describe(term: Term) -> dict[str, Any]:
         meaning = f"A slope: changes are {step(first)}."
     else:
         title = f"{column}: {_contrast(first)}"
-        up, down, side = f"higher in {first['level']}", f"lower in {first['level']}", f" in {first['level']}"
+        up, down, side = (f"{way} {_side(first, 'level')}" for way in ("higher", "lower", ""))
         meaning = f"The baseline is {first['baseline']}."
-    if term["at"]:
+    if any("between" in part for part in parts):
+        meaning += " Read off a fitted curve."
+    if at := within(term):
+        title += f", where {_held(at)}"
+        meaning += f" Holds{where(term)}. {_NO_DIFFERENCE}"
+    elif term["at"]:
         meaning += f" Holds{where(term)}, since {column} is also in an interaction."
     if term["stratum"] in _STRATA:
         meaning += f" Compared {_STRATA[term['stratum']]} subjects."
@@ -61,8 +73,8 @@ def describe(term: Term) -> dict[str, Any]:
         "meaning": meaning,
         "columns": [part["column"] for part in parts],
         "baselines": [part["baseline"] for part in parts],
-        "levels": [order or ([] if part["level"] is None else [part["baseline"], part["level"]]) for part in parts],
-        "heldAt": [at["column"] for at in term["at"]],
+        "levels": [order or _levels(part) for part in parts],
+        "heldAt": [at["column"] for at in sorted(term["at"], key=lambda at: at["column"] != term.get("by"))],
     }
 
 
@@ -76,16 +88,33 @@ def orders(run: Run) -> dict[str, list[str]]:
     return {term["parts"][0]["column"]: term["order"] for term in run["model"]["terms"] if term.get("order")}
 
 
+def levels_in_order(column: dict[str, Any]) -> list[str]:
+    """As `ordered_levels` has them, and the others with their numbers rising. The baseline leads, unless it has one."""
+    order = column.get("order", [])
+
+    def place(level: str) -> tuple[Any, ...]:
+        pieces = re.split(r"((?:^-)?\d+(?:\.\d+)?)", level)
+        leads = level == column["baseline"] and len(pieces) == 1
+        return not leads, [float(piece) if i % 2 else piece for i, piece in enumerate(pieces)]
+
+    return [*order, *sorted((level for level in column["levels"] if level not in order), key=place)]
+
+
 def in_order(run: Run) -> list[Term]:
-    """The run's terms, with those of a column of ordered levels from lowest to highest, and its trend last."""
+    """The run's terms, with those of a column of ordered levels from lowest to highest, and its trend last.
+
+    Those that `by` gives go level by level.
+    """
     ordered, terms = orders(run), run["model"]["terms"]
-    columns = [[part["column"] for part in term["parts"]] for term in terms]
+    columns = [[term.get("by"), *(part["column"] for part in term["parts"])] for term in terms]
+    levels = {column["name"]: levels_in_order(column) for column in run["model"]["columns"]}
 
     def place(position: int) -> list[int]:
         first, *others = terms[position]["parts"]
-        order = [] if others else ordered.get(first["column"], [])
+        order, at = [] if others else ordered.get(first["column"], []), within(terms[position])
         ranks = [order.index(first[end]) if first[end] in order else len(order) for end in ("baseline", "level")]
-        return [columns.index(columns[position]), *ranks]
+        level = levels[at["column"]].index(at["value"]) if at and levels.get(at["column"]) else 0
+        return [columns.index(columns[position]), level, *ranks]
 
     return [terms[position] for position in sorted(range(len(terms)), key=place)]
 
@@ -119,7 +148,7 @@ def depth_ratio(term: Term, gap: float) -> str:
 def step(part: Part, conjunction: str = "") -> str:
     """Follows "twice as abundant", with the `conjunction` "as", or "more often", with "than"."""
     if part["level"] is not None:
-        return f"in {part['level']} {conjunction} in {part['baseline']}"
+        return f"{_side(part, 'level')} {conjunction} {_side(part, 'baseline')}"
     if part["order"]:
         return f"for each step up in {part['column']}"
     if part["unit"] == 1:
@@ -130,7 +159,8 @@ def step(part: Part, conjunction: str = "") -> str:
 def across(part: Part) -> str:
     """Follows "the change"."""
     if part["level"] is not None:
-        return f"from {part['baseline']} to {part['level']}"
+        name = f"{part['column']} " if "between" in part else ""
+        return f"from {name}{part['baseline']} to {part['level']}"
     if "units" in part:
         return f"per {part['units']:,g} units of {part['column']}"
     return f"{_per(part).strip().replace('SD', 'standard deviation')} of {part['column']}"
@@ -138,11 +168,19 @@ def across(part: Part) -> str:
 
 def where(term: Term, comma: str = "") -> str:
     """Where a main effect holds, if its column is also in an interaction."""
-    values = [
-        f"{at['column']} is {at['value'] if isinstance(at['value'], str) else format(at['value'], '.5g')}"
-        for at in term["at"]
-    ]
-    return f"{comma} where {listed(values)}" if values else ""
+    return f"{comma} where {listed(map(_held, term['at']))}" if term["at"] else ""
+
+
+def _held(at: dict[str, Any]) -> str:
+    return f"{at['column']} is {at['value'] if isinstance(at['value'], str) else format(at['value'], '.6g')}"
+
+
+def _side(part: Part, end: str) -> str:
+    return f"at {part['column']} {part[end]}" if "between" in part else f"in {part[end]}"
+
+
+def _levels(part: Part) -> list[str]:
+    return [] if part["level"] is None or "between" in part else [part["baseline"], part["level"]]
 
 
 def _per(part: Part) -> str:

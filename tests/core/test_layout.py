@@ -23,6 +23,7 @@ ORDER = [
     "taxa",
     "alternatives",
     "cohorts",
+    "scaled",
     "pipeline",
     "__init__",
 ]

@@ -23,7 +23,12 @@ def meaning(term: Record) -> tuple[tuple[Any, ...], int]:
         levels = steps(term, part)
         sign *= 1 if levels <= levels[::-1] else -1
         parts.append((part["column"], *min(levels, levels[::-1])))
-    return tuple(sorted(parts)), sign
+    return (*sorted(parts), within(term)), sign
+
+
+def within(term: Record) -> tuple[Any, ...]:
+    """The column and the level or knot that it is reported at, if it is one of several such."""
+    return next(((at["column"], at["value"]) for at in term["at"] if at["column"] == term.get("by")), ())
 
 
 def kind(term: Record) -> str:
@@ -37,9 +42,9 @@ def unit(term: Record) -> float:
 
 
 def numbers(part: Record, run: Record) -> list[float]:
-    """The samples' values in that part's column, if it is numeric."""
+    """The samples' values in that part's column, if it is fitted as a slope."""
     column = next(column for column in run["model"]["columns"] if column["name"] == part["column"])
-    return [] if column["levels"] else column["values"]
+    return column["values"] if not column["levels"] and part["level"] is None else []
 
 
 def spread(term: Record, run: Record) -> float | None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from ..datatypes import Coefficients
 from ..study import quoted
-from .meanings import Own, Record, kind, numbers, steps, worded
+from .meanings import Own, Record, kind, numbers, steps, within, worded
 
 
 def read_map(
@@ -63,6 +63,8 @@ def advice(target: Own, spare: Sequence[Own], terms: dict[Own, Record]) -> str:
     def could_be(own: Own) -> bool:
         """A column that both cohorts test is not another column under a second name."""
         differing = columns(*own) ^ columns(*target)
+        if within(terms[own]) or within(terms[target]):  # only the user knows which levels correspond
+            return False
         return kind(terms[own]) == kind(terms[target]) and not differing & columns(own[0]) & columns(target[0])
 
     own = min(filter(could_be, spare), key=lambda own: columns(*own) != columns(*target), default=None)

@@ -9,10 +9,14 @@ from typing import Any
 
 from ..study import listed, quoted
 from .checks import Cohorts
-from .meanings import Own, Record, meaning, spread, unit, worded
+from .meanings import Own, Record, meaning, spread, unit, within, worded
 from .term_map import advice, read_map
 
-SAME_MODEL = "Run `estimate` with the same columns and `reference_levels` in every cohort."
+SAME_MODEL = "Run `estimate` with the same columns, `by` and `reference_levels` in every cohort."
+SAME_KNOTS = (
+    "A curve's effects are pooled only at values where the cohorts' knots coincide. To compare at values of your own, "
+    "group the numbers into the same levels in every cohort, and use those in place of `smooth`."
+)
 OTHER_UNIT = 5  # a column that spreads this many times as far may be in days, and not in weeks
 
 
@@ -35,6 +39,9 @@ def match_terms(cohorts: Cohorts, term_map: Sequence[str]) -> list[SharedTerm]:
     def cure(group: list[tuple[Own, int]]) -> str:
         has = {cohort for (cohort, _), _ in group}
         spare = [own for each in groups.values() if has.isdisjoint(own[0] for own, _ in each) for own, _ in each]
+        term = terms[group[0][0]]
+        if any("between" in part for part in term["parts"]) or not isinstance((within(term) or [""])[-1], str):
+            return SAME_KNOTS
         return f"{SAME_MODEL} {advice(group[0][0], spare, terms)}".strip()
 
     for group in groups.values():
@@ -73,8 +80,8 @@ def _shared(group: list[tuple[Own, int]], terms: dict[Own, Record], cohorts: Coh
         if sign != way or meaning(terms[own])[0] != meaning(first)[0]:
             how = "turned round and pooled" if sign != way else "pooled"
             cohorts.notes.append(f"In {own[0]!r}, {worded(terms[own])} was {how} as {worded(first)}.")
-    if len({tuple((at["column"], at["value"]) for at in terms[own]["at"]) for own, _ in group}) > 1:
-        record["at"] = []
+    if len({_held(terms[own]) for own, _ in group}) > 1:
+        record["at"] = [at for at in first["at"] if at["column"] == first.get("by")]
         cohorts.warn(
             "term_held_elsewhere",
             f"The term {worded(first)} is part of an interaction, and holds at different values of the other column "
@@ -91,3 +98,8 @@ def _shared(group: list[tuple[Own, int]], terms: dict[Own, Record], cohorts: Coh
     return SharedTerm(
         record, {own[0]: (terms[own], sign * way * unit(record) / unit(terms[own])) for own, sign in group}
     )
+
+
+def _held(term: Record) -> tuple[Any, ...]:
+    """Where a main effect holds, apart from the level that it is reported at."""
+    return tuple((at["column"], at["value"]) for at in term["at"] if at["column"] != term.get("by"))

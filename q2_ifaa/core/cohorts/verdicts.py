@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from ..effects import Tests, call, clear_sign
+from .meanings import within
 from .random_effects import Errors, deviate, pool
 from .terms import SharedTerm
 
@@ -77,7 +78,7 @@ def judge(
     errors. `families` has each feature's rank; the features of one rank share an error rate.
     """
     groups = [np.flatnonzero(families == family) for family in np.unique(families)]
-    columns = [":".join(part["column"] for part in term.record["parts"]) for term in terms]
+    columns = [repr([*(part["column"] for part in term.record["parts"]), *within(term.record)]) for term in terms]
     parts = []
     for rows in groups:
         (z_a, power_a, shared_a), (z_p, power_p, shared_p) = abundance.test(rows, used), presence.test(rows, used)

@@ -72,6 +72,8 @@ def _support(term: Term, design: Design) -> dict[str, int | None]:
     for column, start, end in zip(term.columns, term.start, term.end, strict=True):
         if column.levels:
             used &= np.any([column.values == level for level in (column.order if term.trend else (start, end))], axis=0)
+    if term.at is not None and term.at[0].levels:
+        used &= term.at[0].values == term.at[1]
     if design.subjects is None:
         return {"n_samples": int(used.sum()), "n_subjects": None, "n_subjects_within": None}
     subjects = design.subjects.take(used)

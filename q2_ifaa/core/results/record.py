@@ -14,7 +14,7 @@ from ..effects import Effects
 from ..numerics import MINOR_SHARE
 from ..reads import Observed
 from ..selection import Sets
-from ..study import Column, Term, at_baseline, within_shares
+from ..study import Column, Term, held_at, partners, within_shares
 from .diagnostics import diagnose
 
 
@@ -26,6 +26,8 @@ def record_run(action: str, anchor: Anchor, effects: Effects, sets: Sets | None)
     depth = totals if reads.kind == "counts" else observed.library
     kept = np.exp(anchor.main_depths.log_keep)
     offsets = np.where(anchor.coverage > 0, anchor.depths.offset + np.log(reads.unit), np.nan)
+    if study.load is not None:  # into its unit, which a load for every sample has given them already
+        offsets += np.nanmean(np.log(observed.library * reads.unit / study.load) - offsets)
     settings = {name: value for name, value in vars(study.settings).items() if name != "n_jobs"}
     within = within_shares(design, design.contrasts)
 
@@ -48,6 +50,7 @@ def record_run(action: str, anchor: Anchor, effects: Effects, sets: Sets | None)
         "model": {
             "columns": [_column(column) for column in study.columns],
             "terms": [_term(observed, term, share) for term, share in zip(design.terms, within, strict=True)],
+            "global_tests": list(design.comparisons),
             "anchor": observed.anchor_kind,
             "references": ids(anchor.references),
             "inference": study.inference,
@@ -60,6 +63,8 @@ def record_run(action: str, anchor: Anchor, effects: Effects, sets: Sets | None)
             "reads": depth,
             "kept": kept,
             "offsets": offsets,
+            "subjects": study.subjects,
+            "clusters": study.clusters,
             "left_out": [{"id": name, "reason": reason} for name, reason in study.samples_left_out.items()],
         },
         "features": {"n_input": table.shape[0], "n_analysed": len(effects.lfc)},
@@ -85,30 +90,28 @@ def _column(column: Column) -> dict[str, Any]:
         "levels": column.levels,
         "baseline": column.levels[column.baseline] if column.levels else None,
         "values": [column.levels[code] for code in column.values.tolist()] if column.levels else column.values,
+        "order": [column.levels[level] for level in column.order],
+        "knots": column.knots,
     }
 
 
+def _part(column: Column, start: float, end: float) -> dict[str, Any]:
+    if not column.points:
+        return {"column": column.name, "level": None, "baseline": None, "unit": end}
+    part = {"column": column.name, "level": column.label(end), "baseline": column.label(start), "unit": None}
+    return {**part, "between": [start, end]} if column.knots else part
+
+
 def _term(observed: Observed, term: Term, within: float) -> dict[str, Any]:
-    parts = [
-        {
-            "column": column.name,
-            "level": _value(column, end) if column.levels else None,
-            "baseline": _value(column, start) if column.levels else None,
-            "unit": None if column.levels else end,
-        }
-        for column, start, end in zip(term.columns, term.start, term.end, strict=True)
-    ]
-    pairs = observed.study.interactions if len(parts) == 1 else ()
-    partners = {name for pair in pairs if parts[0]["column"] in pair for name in pair} - {parts[0]["column"]}
-    at = [
-        {"column": c.name, "value": _value(c, at_baseline(c)[0])} for c in observed.study.columns if c.name in partners
-    ]
+    parts, by = list(map(_part, term.columns, term.start, term.end)), term.at[0] if term.at else None
+    others = partners(observed.study, term.columns[0]) if len(parts) == 1 else []
+    at = [{"column": c.name, "value": _value(c, held_at(term, c)[0])} for c in others if c is by or not c.divides]
     order = [term.columns[0].levels[level] for level in term.columns[0].order] if term.trend else []
     if term.trend:
         parts[0].update(level=None, baseline=None, unit=1)
     stratum = "within" if within > 1 - MINOR_SHARE else "between" if within < MINOR_SHARE else "both"
     stratum = "independent" if observed.study.design.subjects is None else stratum
-    return {"name": term.name, "parts": parts, "at": at, "stratum": stratum, "order": order}
+    return {"name": term.name, "parts": parts, "at": at, "stratum": stratum, "order": order, "by": by and by.name}
 
 
 def _plain(value: Any) -> Any:

@@ -6,8 +6,10 @@ docs/inputs.md lists the checks.
 from ..datatypes import Table
 from .aligned import Column
 from .checked import Study, check_study
-from .model.design import Design, Term, at_baseline
+from .model.curves import spline_basis
+from .model.design import Design
 from .model.parameters import check_settings
+from .model.terms import Term, held_at, partners
 from .model.testability import narrowed, subset, within_shares
 from .table.named_features import feature_rows
 from .table.non_microbes import find_non_microbes, lineages_by_id, non_microbes_warning
@@ -36,7 +38,6 @@ __all__ = [
     "Table",
     "Term",
     "as_table",
-    "at_baseline",
     "check_origin",
     "check_settings",
     "check_study",
@@ -44,6 +45,7 @@ __all__ = [
     "feature_rows",
     "find_non_microbes",
     "find_steps",
+    "held_at",
     "is_whole",
     "lineages_by_id",
     "listed",
@@ -51,9 +53,11 @@ __all__ = [
     "narrowed",
     "nearest",
     "non_microbes_warning",
+    "partners",
     "quoted",
     "rounding_errors",
     "rounding_grid",
+    "spline_basis",
     "subset",
     "wholeness",
     "within_shares",

@@ -21,6 +21,32 @@ class Column:
     levels: tuple[str, ...] = ()  # in sort order, each in use; empty if numeric
     baseline: int = 0  # position in `levels`
     order: tuple[int, ...] = ()  # positions in `levels`, from lowest to highest, if a trend is to be tested
+    knots: tuple[float, ...] = ()  # rising, if its numbers are fitted as a curve
+    origin: float = 0  # the number that a curve's effects are measured from
+    by: bool = False  # whether `by` names it
+
+    @property
+    def points(self) -> Sequence[float]:
+        """The values that terms compare: its levels or its knots. A straight line has none."""
+        return self.knots or range(len(self.levels))
+
+    @property
+    def start(self) -> float:
+        """The value that they are compared with."""
+        return self.baseline if self.levels else self.origin
+
+    @property
+    def divides(self) -> bool:
+        """Whether a tested column that interacts with it is reported at each of its `points`."""
+        return bool(self.knots or (self.by and self.levels))
+
+    def label(self, value: float) -> str:
+        """A level; or a number, with the digits that it takes to tell the knots apart."""
+        if self.levels:
+            return self.levels[int(value)]
+        points = {*self.knots, self.origin}
+        digits = next(n for n in range(6, 18) if len({f"{point:.{n}g}" for point in points}) == len(points))
+        return f"{value:.0f}" if value % 1 == 0 else f"{value:.{digits}g}"
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ from ..settings import Settings
 from .aligned import Aligned
 from .model.design import Design, build_design
 from .model.lost_samples import after_losses
-from .model.numbered_groups import check_codes
 from .model.size import check_size
+from .model.small_levels import without_small_levels
+from .model.straight_lines import check_lines
 from .model.testability import check_design
 from .preparation import prepare
 from .remarks import Remark
@@ -52,13 +53,14 @@ def check_study(
     check_size(aligned)
     design = build_design(aligned, settings.standardize, settings.all_pairs)
     try:
-        notes = check_design(design, settings.subject, settings.inference)
+        design, notes = without_small_levels(design)
+        notes += check_design(design, settings.subject, settings.inference)
     except ValueError as error:
         if not aligned.samples_left_out:
             raise
         raise ValueError(f"{error} {after_losses(aligned.samples_left_out)}") from None
     on_rows = _check_microbes(aligned, taxonomy if isinstance(taxonomy, pd.Series) else None, delimiter)
-    aligned = aligned.remarked([*on_rows, *check_codes(aligned, design), *map(Remark, notes)])
+    aligned = aligned.remarked([*on_rows, *check_lines(aligned, design), *map(Remark, notes)])
     return Study(**vars(aligned), settings=settings, design=design)
 
 

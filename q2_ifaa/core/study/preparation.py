@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from .metadata.covariates import read_covariate
 from .metadata.load import check_unmeasured, read_depth, read_load
 from .metadata.subjects import read_clusters, read_subjects
 from .model.baselines import check_category_order, set_baselines, set_orders
+from .model.curves import set_curves
 from .model.load_range import check_load_range
 from .model.lost_samples import check_losses, check_lost_repeats
 from .model.parameters import check_settings
@@ -64,9 +66,18 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
     columns: list[Column] = []
     subjects = clusters = load = depth = None
     for name in roles.covariates:
-        column, found = read_covariate(cells[name], rows, name in roles.tested, name in roles.compared)
-        columns.append(column)
+        by = name in settings.by
+        spared = by or (name in roles.tested and len(settings.by) > 0)  # a lone sample then costs only its own terms
+        column, found = read_covariate(cells[name], rows, name in roles.tested, name in roles.compared and not spared)
+        if by and not column.levels and name not in settings.smooth:
+            raise ValueError(
+                f"`by` names {name!r}, which is numeric and has no levels. Name it in `categorical` too, for an effect "
+                "at each of its values, or in `smooth`, for the effect along a curve."
+            )
+        columns.append(replace(column, by=by))
         remarks += found
+    columns, found = set_curves(columns, settings.smooth, roles.interactions)
+    remarks += found
     if roles.subject is not None:
         subjects, notes = read_subjects(cells[roles.subject].take(rows), roles.cluster is not None)
         remarks += map(Remark, notes)

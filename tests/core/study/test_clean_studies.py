@@ -28,4 +28,5 @@ def test_public(checked):
         metadata = pd.read_csv(about["folder"] / "metadata.tsv", sep="\t", dtype={"sample-id": str}, index_col=0)
         model = {key: about[key] for key in ("adjust", "subject", "load")}
         study = checked(table, metadata, test=[about["test"]], **model)
-        assert study.notes == study.warnings == (), about["folder"].name
+        curved = ["curved"] * (about["folder"].name == "red_sea")  # many of its microbes peak at some depth of water
+        assert (study.notes, [code for code, _ in study.warnings]) == ((), curved), about["folder"].name

@@ -19,13 +19,28 @@ def set_baselines(
     columns: Sequence[Column], choices: Sequence[str], cells: Mapping[str, Cells], left_out: Mapping[str, str]
 ) -> tuple[Column, ...]:
     by_name = {column.name: column for column in columns}
-    chosen: dict[str, int] = {}
+    chosen: dict[str, Column] = {}
     for text in map(str, choices):
-        name, level = _find_level("reference_levels", text, by_name, cells, left_out)
+        name, value = _split("reference_levels", text, by_name)
         if name in chosen:
             raise ValueError(f"`reference_levels` gives column {name!r} two baselines. Choose one.")
-        chosen[name] = level
-    return tuple(replace(column, baseline=chosen.get(column.name, 0)) for column in columns)
+        if (column := by_name[name]).knots:
+            chosen[name] = replace(column, origin=_find_number(text, value, column))
+        else:
+            chosen[name] = replace(column, baseline=_find_level("reference_levels", text, by_name, cells, left_out)[1])
+    return tuple((by_name | chosen).values())
+
+
+def _find_number(text: str, value: str, column: Column) -> float:
+    """A knot may be given as the terms' names round it."""
+    number = {column.label(knot): knot for knot in column.knots}.get(value, pd.to_numeric(value, errors="coerce"))
+    low, high = column.values.min(), column.values.max()
+    if not low <= number <= high:
+        raise ValueError(
+            f"`reference_levels` has {text!r}, but {column.name!r} is a curve, whose baseline must be a number from "
+            f"{low:g} to {high:g}."
+        )
+    return float(number)
 
 
 def set_orders(
@@ -37,7 +52,7 @@ def set_orders(
         name, level = _find_level("ordered_levels", text, by_name, cells, left_out)
         orders.setdefault(name, []).append(level)
     for name, order in orders.items():
-        if not by_name[name].tested:
+        if not (by_name[name].tested or by_name[name].by):
             raise ValueError(f"`ordered_levels` asks for a trend in {name!r}, which is not tested. Name it in `test`.")
         if len(order) < 3:
             raise ValueError(

@@ -110,6 +110,11 @@ def _check_together(settings: Settings) -> None:
             "`load_fold_range` describes one tested column, and this model tests more. Keep one column in `test`, move "
             "the others to `adjust`, and leave out `interactions`."
         )
+    if len(settings.load_fold_range) and (len(settings.by) or set(settings.smooth) & set(settings.test)):
+        raise ValueError(
+            "`load_fold_range` gives one change in total load, and with `by` or a tested curve there are several. "
+            "Leave it out, or give a measured `load`."
+        )
     if settings.cluster is not None and settings.subject is None:
         raise ValueError(
             f"`cluster` groups whole subjects, so it needs `subject`. With one level of grouping, give "

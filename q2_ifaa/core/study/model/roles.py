@@ -77,18 +77,15 @@ def assign_roles(metadata: pd.DataFrame, settings: Settings) -> Roles:
                     f"Column {name!r} is the `{role_of[name]}`, so it cannot be in interaction {text!r}. Drop the "
                     f"interaction, or move the column from `{role_of[name]}` to `adjust`."
                 )
-    for name in map(str, settings.categorical):
-        if name not in real:
-            raise ValueError(f"`categorical` names {name!r}, but {_no_such_column(name, metadata)}")
-        if name in (settings.load, settings.depth):
-            raise ValueError(
-                f"Column {name!r} is the `{role_of[name]}`, which is an amount. Take it out of `categorical`."
-            )
-        if name not in role_of:
-            raise ValueError(
-                f"`categorical` names {name!r}, which is not in the model: `categorical` only says how a column is "
-                "read. Name it in `test` or `adjust` too."
-            )
+    for name in sorted(map(str, settings.by)):
+        others = sorted(set(map(str, settings.test)) - {name})
+        _check_by(name, others, role_of, metadata)
+        role_of.setdefault(name, "adjust")
+        for other in others:
+            pairs.setdefault(frozenset((other, name)), (other, name))
+    for reading in ("categorical", "smooth"):
+        for name in map(str, getattr(settings, reading)):
+            _check_reading(reading, name, role_of, metadata)
     return Roles(
         tested=frozenset(name for name, role in role_of.items() if role == "test"),
         covariates=tuple(sorted(name for name, role in role_of.items() if role in ("test", "adjust"))),
@@ -99,6 +96,34 @@ def assign_roles(metadata: pd.DataFrame, settings: Settings) -> Roles:
         cluster=settings.cluster,
         notes=tuple(notes),
     )
+
+
+def _check_by(name: str, others: list[str], role_of: dict[str, str], metadata: pd.DataFrame) -> None:
+    if name not in metadata.columns:
+        raise ValueError(f"`by` names {name!r}, but {_no_such_column(name, metadata)}")
+    if (role := role_of.get(name, "adjust")) not in ("test", "adjust"):
+        raise ValueError(
+            f"Column {name!r} is the `{role}`, so it cannot be in `by`. To describe each of its levels apart, keep it "
+            "in `by` only."
+        )
+    if not others:
+        raise ValueError(
+            f"`by` names {name!r}, which is the only tested column. Put the column whose effect you want in `test`, "
+            "and the one within whose levels you want it in `by`."
+        )
+
+
+def _check_reading(reading: str, name: str, role_of: dict[str, str], metadata: pd.DataFrame) -> None:
+    if name not in metadata.columns:
+        raise ValueError(f"`{reading}` names {name!r}, but {_no_such_column(name, metadata)}")
+    if name not in role_of:
+        raise ValueError(
+            f"`{reading}` names {name!r}, which is not in the model: `{reading}` only says how a column is "
+            "read. Name it in `test` or `adjust` too."
+        )
+    if role_of[name] in ("load", "depth") or (reading == "smooth" and role_of[name] in ("subject", "cluster")):
+        kind = "an amount" if role_of[name] in ("load", "depth") else "a label"
+        raise ValueError(f"Column {name!r} is the `{role_of[name]}`, which is {kind}. Take it out of `{reading}`.")
 
 
 def splits(text: str, separator: str) -> list[tuple[str, str]]:

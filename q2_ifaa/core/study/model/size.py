@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import comb
+
 from ...numerics import check_memory
 from ..aligned import Aligned
 
@@ -10,9 +12,11 @@ TRIFLE = 2**20  # bytes; looking up the limits takes longer than coding so small
 
 
 def check_size(study: Aligned) -> None:
-    widths = {column.name: max(len(column.levels) - 1, 1) for column in study.columns}
-    pairs = sum(widths[c.name] * len(c.levels) // 2 for c in study.columns if c.tested)
+    points = {column.name: max(len(column.points), 2) for column in study.columns}
+    widths = {name: n - 1 for name, n in points.items()}
     widths |= {f"{a}:{b}": widths[a] * widths[b] for a, b in study.interactions}
+    pairs = sum(comb(points[c.name], 2) for c in study.columns if c.tested and c.points)
+    pairs += sum(comb(points[a], 2) * comb(points[b], 2) for a, b in study.interactions)
     p, widest = 1 + sum(widths.values()), max(widths, key=widths.__getitem__)
     if (needed := BYTES_PER_CELL * p * (len(study.table.sample_ids) + p + pairs)) > TRIFLE:
         cause = f"{p:,} model columns, {widths[widest]:,} of them from {widest!r}: use fewer columns or levels"

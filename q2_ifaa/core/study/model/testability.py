@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -39,8 +40,9 @@ def check_design(design: Design, subject: str | None, inference: str) -> list[st
         cure = "Use fewer columns or levels" + (", or leave `inference` at 'auto'." if design.wide else ".")
         raise ValueError(f"The model has {p} coefficients and only {n} samples to estimate them from. {cure}")
     notes = _check_collinearity(design)
-    if subject is not None:
-        _check_subjects(design, subject)
+    for name, fault in zip(names, subject_faults(design, design.contrasts), strict=True):
+        if fault:
+            raise ValueError(f"The term {name!r} {fault.format(subject=repr(subject))}")
     return notes
 
 
@@ -116,10 +118,13 @@ def _check_collinearity(design: Design) -> list[str]:
     )
 
 
-def _check_subjects(design: Design, subject: str) -> None:
-    assert design.subjects is not None
-    whole, within = _complete(design), within_shares(design, design.contrasts) > LEAST_WITHIN
-    for term, contrast, flag in zip(design.terms, design.contrasts, within, strict=True):
+def subject_faults(design: Design, contrasts: np.ndarray) -> Iterator[str]:
+    """For each contrast, why its subjects are too few, with `{subject}` for their column's name; or nothing."""
+    if design.subjects is None:
+        yield from [""] * len(contrasts)
+        return
+    whole, within = _complete(design), within_shares(design, contrasts) > LEAST_WITHIN
+    for contrast, flag in zip(contrasts, within, strict=True):
         fit = whole
         if design.wide:  # judge each term alone: together they use up any number of subjects
             used = (contrast != 0) | (np.arange(len(contrast)) == 0)
@@ -128,15 +133,16 @@ def _check_subjects(design: Design, subject: str) -> None:
         inside = design.subjects.sum(design.subjects.centre(pull) ** 2)
         informative = (inside > 1e-6 * inside.max()).sum()
         if (flag and informative >= 3) or fit.errors(contrast, pull, np.zeros_like(pull)).df[0] > 1.05:
-            continue
-        if flag:
-            raise ValueError(
-                f"The term {term.name!r} varies within only {informative} of the subjects in {subject!r}, too few to "
+            yield ""
+        elif flag:
+            yield (
+                f"varies within only {informative} of the subjects in {{subject}}, too few to "
                 "tell how much its effect differs among subjects; that takes at least 3. "
-                f"To describe just these subjects, give {subject!r} in `adjust` instead of `subject`."
+                "To describe just these subjects, give {subject} in `adjust` instead of `subject`."
             )
-        raise ValueError(
-            f"The term {term.name!r} differs only between subjects of {subject!r}, and one side of it rests on a "
-            "single subject, or the other columns use up the subjects. Its effect cannot be told from the ordinary "
-            "differences among subjects. Add subjects, or leave out this or other between-subject columns."
-        )
+        else:
+            yield (
+                "differs only between subjects of {subject}, and one side of it rests on a "
+                "single subject, or the other columns use up the subjects. Its effect cannot be told from the ordinary "
+                "differences among subjects. Add subjects, or leave out this or other between-subject columns."
+            )

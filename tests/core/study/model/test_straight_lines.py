@@ -96,3 +96,20 @@ def test_a_category_in_another_order_keeps_its_baseline_and_says_so(trial, check
     for baseline in ("drug", "placebo"):
         assert checked(reference_levels=[f"group::{baseline}"]).notes == ()
     assert checked(test=["age"], adjust=["group"]).notes == ()
+
+
+@pytest.mark.parametrize(
+    "settings, warned",
+    [
+        ({"test": ["day"]}, True),
+        ({"test": ["group"], "interactions": ["group:day"]}, True),
+        ({"test": ["day"], "smooth": ["day"]}, False),
+        ({"test": ["group"], "adjust": ["day"]}, False),
+    ],
+)
+@pytest.mark.parametrize("changed", [0, 0.15])
+def test_a_reported_slope_that_is_clearly_curved_gets_a_warning(checked, settings, warned, changed):
+    study = simulate(300, 100, design="trial", changed=changed, absent=0)
+    study.metadata["day"] = 7 * study.metadata["week"] + np.random.default_rng(0).uniform(0, 3, 300)
+    warnings = checked(study.table, study.metadata, subject="subject", **settings).warnings
+    assert [code for code, message in warnings if "`smooth`" in message] == ["curved"] * (warned and changed > 0)
