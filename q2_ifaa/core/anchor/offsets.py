@@ -13,6 +13,8 @@ from .attenuation import AbundanceFit, fit_abundance
 from .depths import Depths
 
 FEWEST_SHARED = 10  # features seen on both sides of a comparison; the peak of fewer can land anywhere
+SHARE_OF_FEW = 0.25  # of a small table's features will do instead, or a table of phyla could have no peak
+LIBRARY_WEIGHT = 1.0  # library size counts as a reference of this precision, for samples that show few
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def align(reads: Reads, rows: np.ndarray, depths: Depths, design: Design, librar
         lightest = fit_abundance(cells, thinning.after, LeastSquares(cells.seen, design.matrix, design.subjects))
         fits |= dict.fromkeys(columns[which].tolist(), lightest)
     scatter, weights, totals = _scatter(lightest, None if library is None else library - depths.offset)
-    fewest = 1 if library is None else min(FEWEST_SHARED, reads.values.shape[0] / 4)
+    fewest = 1 if library is None else min(FEWEST_SHARED, reads.values.shape[0] * SHARE_OF_FEW)
     trends = {column: _trend(fits[column], scatter, column, library is None, fewest) for column in sorted(fits)}
     return Alignment(scatter, weights, totals, trends)
 
@@ -62,7 +64,7 @@ def _scatter(fit: AbundanceFit, library: np.ndarray | None) -> tuple[np.ndarray,
     """Each sample's weighted mean residual, sum_k w_k m_ki e_ki / r_k / sum_k w_k m_ki; then w, and that divisor.
 
     Here m is the chance of being seen, r the response, and w = r^2 for trusted references and r^2 / variance for
-    others. The `library` size, less the offset, counts as one more reference of weight 1, for samples that show none.
+    others. The `library` size, less the offset, counts as one more reference, of `LIBRARY_WEIGHT`.
     """
     seen, matrix = fit.cells.seen, fit.regression.matrix
     precision = np.ones(len(seen)) if library is None else 1 / fit.steady_variance
@@ -70,7 +72,8 @@ def _scatter(fit: AbundanceFit, library: np.ndarray | None) -> tuple[np.ndarray,
     sums, totals = (precision * fit.response) @ (seen * fit.residuals), weights @ seen
     if library is None:
         return sums / np.maximum(totals, 1e-12), weights, totals
-    return residualise((sums + residualise(library, matrix)) / (totals + 1), matrix), weights, totals + 1
+    sums, totals = sums + LIBRARY_WEIGHT * residualise(library, matrix), totals + LIBRARY_WEIGHT
+    return residualise(sums / totals, matrix), weights, totals
 
 
 def _trend(fit: AbundanceFit, scatter: np.ndarray, column: int, trusted: bool, fewest: float) -> Trend:

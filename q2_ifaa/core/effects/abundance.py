@@ -9,6 +9,8 @@ import numpy as np
 from ..anchor import AbundanceFit
 from ..numerics import row_dots
 
+CUT_SKEW = 2.0  # of logs that lie wholly at the detection limit: an exponential's
+
 
 @dataclass(frozen=True)
 class AbundanceFits:
@@ -45,7 +47,8 @@ def fit_contrast(
         variance = np.maximum(variance, fit.variance * unit)
         if cells.limited:
             squares = influence * pull
-            skewness = 2 * (1 - fit.response) * row_dots(squares, pull) / (squares.sum(axis=1) + 1e-100) ** 1.5
+            lopsided = row_dots(squares, pull) / (squares.sum(axis=1) + 1e-100) ** 1.5
+            skewness = CUT_SKEW * (1 - fit.response) * lopsided
     else:
         df = np.minimum(df, regression.df)
     known = regression.estimable(contrast) & (df.round() >= 1) & (fit.variance > 1e-14)

@@ -12,6 +12,7 @@ from ..reads import Reads, Thinned
 from ..study import Design, within_shares
 
 NEXT_TO_CONSTANT = 0.05  # of a column's variance: what a few missed visits leave between subjects
+FEWEST_VISITS = 2  # to a state, on average: with fewer, a subject's own response cannot be told from noise
 WIDE_CORRELATION = 0.5  # a wide design leaves no residuals to measure it by; a wrong one costs only power
 
 
@@ -21,7 +22,7 @@ def with_responses(design: Design) -> Design:
     if subjects is None or design.wide:
         return design
     states = np.unique(np.column_stack([subjects.codes, design.screen]), axis=0, return_inverse=True)[1].ravel()
-    if not len(subjects) < states.max() + 1 <= len(states) / 2:
+    if not len(subjects) < states.max() + 1 <= len(states) / FEWEST_VISITS:
         return design
     return replace(design, subjects=Subjects(states, *(level.codes for level in subjects.levels)))
 

@@ -8,6 +8,8 @@ from scipy import special
 from .clusters import Subjects
 
 FEWEST_TO_LEARN_FROM = 10  # features, for each coefficient of the trend: fewer would each be drawn towards itself
+TREND_TERMS = 3  # a parabola: variances rise from the detection limit, and then level off
+FEWEST_DF = 2  # for a variance to teach the others: the log of one on fewer is mostly noise
 PRIOR_CLUSTERS = 5  # the typical correlation counts as this many of a feature's own clusters, which alone are too noisy
 MOST_CORRELATION = 0.95  # at 1 the subjects' variance is infinite, and no term between them can be estimated
 PRIOR_DFS = np.geomspace(1e4, 0.1, 400)  # those tried
@@ -20,10 +22,10 @@ def moderate(variances: np.ndarray, df: np.ndarray, covariate: np.ndarray) -> tu
     This is the empirical Bayes rule of Smyth (2004): s~^2 = (d0 s0^2 + d s^2) / (d0 + d), on d0 + d degrees of
     freedom, with s0 and d0 from the mean and the variance of log s^2 where d is 2 or more. NaN is passed over.
     """
-    sound = (df >= 2) & (variances > 0)
+    sound = (df >= FEWEST_DF) & (variances > 0)
     if sound.sum() < FEWEST_TO_LEARN_FROM:
         return variances, df
-    matrix, half = np.vander(covariate, min(sound.sum() // FEWEST_TO_LEARN_FROM, 3)), df[sound] / 2
+    matrix, half = np.vander(covariate, min(sound.sum() // FEWEST_TO_LEARN_FROM, TREND_TERMS)), df[sound] / 2
     logs = np.log(variances[sound]) - special.digamma(half) + np.log(half)
     trend = matrix @ np.linalg.lstsq(matrix[sound], logs, rcond=None)[0]
     excess = ((logs - trend[sound]) ** 2).sum() / (len(logs) - matrix.shape[1]) - special.polygamma(1, half).mean()

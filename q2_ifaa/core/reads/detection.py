@@ -12,6 +12,7 @@ from .units import ALL_BUT
 HIGHEST_LIMIT = 500  # thinning sums over every count up to the limit, so a higher one costs too much memory
 SCARCE = 0.25  # of the cells at a limit, that may lie under it; without it, a few stray singletons hide a denoiser
 TAIL = 10  # from this count up a denoiser misses nothing; a lower one takes missed counts for the table's own shape
+SHARP = 0.5  # a limit whose own count is reported more often than this is a filter's, and not a denoiser's
 # Each octave of low counts holds about as many cells as the next, so this many in one, and none below, prove a cut.
 CROWD = SURE / np.log(2)
 
@@ -39,7 +40,7 @@ def find_detection(counts: np.ndarray) -> tuple[float, ...]:
     power = np.arange(1.0, 4 * TAIL) ** min(np.log2(high / low) - 1, -1)
     expected = power * (low + high) / power[TAIL - 1 :].sum()
     chance = np.minimum(np.maximum.accumulate(often[limit : TAIL + 2] / expected[limit - 1 : TAIL + 1]), 1)
-    return sharp_limit(limit) if chance[0] > 0.5 else (0.0,) * limit + (*chance.tolist(), 1.0)
+    return sharp_limit(limit) if chance[0] > SHARP else (0.0,) * limit + (*chance.tolist(), 1.0)
 
 
 def uneven_limit(counts: sparse.csr_matrix, smallest: np.ndarray, matrix: np.ndarray) -> int:

@@ -17,6 +17,7 @@ EDGE = 5  # lowest values, whose spacing says how near a limit they lie; without
 # A trimmed mean over markers falls far too low just before it reaches 0, which blurs the edge. For each value under
 # the limit, this many of the lowest are not thinned far; with fewer, a gap in depth gives false findings.
 BLURRED = 5
+MOST_SCARCE = 0.5  # of the values: without this bound, a very blurred profile would lose them all
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def find_limits(
     widths = heights[half:] - heights[: len(heights) - half]
     start = widths.argmin()
     limit = heights[start] - start * widths[start] / max(half, 1)
-    sure = np.quantile(heights, min(BLURRED * np.mean(heights < limit), 0.5))
+    sure = np.quantile(heights, min(BLURRED * np.mean(heights < limit), MOST_SCARCE))
     return Limits(floors + limit, depths - scale, max(float(sure - limit), 0))
 
 
