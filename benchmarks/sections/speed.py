@@ -17,7 +17,8 @@ from ..real.runs import RIVALS, tasks
 from ..real.studies import read_all
 from ..simulated import large
 from ..simulated.catalogue import scenarios
-from ..study import Study
+from ..simulated.comparisons import lognormal
+from ..study import Study, generator
 from ..timing import PATIENCE, best_time
 from ..tools import PLUGIN, TITLES, Result, plugin
 from ..tools.process import worker
@@ -45,7 +46,7 @@ def measure(options: Options) -> page.Report:
         rows = [[size, *map(page.seconds, row)] for size, row in times.iterrows()]
         blocks["speed"] = [page.table(["Table", *map(TITLES.__getitem__, times)], rows), page.bullets(faster)]
         if "ancombc" in times:
-            figures["speedup_ancombc"] = (times["ancombc"] / times[PLUGIN]).iloc[-1]
+            figures["speedup_ancombc"] = (times["ancombc"] / times[PLUGIN]).iloc[1:].min()
     if len(real):
         blocks["study-speed"], more = _against_rivals(real)
         figures |= more
@@ -62,6 +63,8 @@ def measure(options: Options) -> page.Report:
 def _simulated(options: Options) -> pd.DataFrame:
     """The tools take turns, so that a busy spell on the machine does not fall on one alone."""
     studies, answers = {page.shape(size): large.dense(*size) for size in SIZES}, []
+    fuller = lognormal(generator(0, "speed"), *SIZES[-1], changed=0.1, gap=2)
+    studies[f"{page.shape(SIZES[-1])}, {(fuller.table > 0).to_numpy().mean():.0%} present"] = fuller
     with ExitStack() as stack:
         workers = {tool: stack.enter_context(worker(tool, options)) for tool in TOOLS}
         for (size, study), _, tool in product(studies.items(), range(TURNS), TOOLS):

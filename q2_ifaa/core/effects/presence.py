@@ -67,7 +67,7 @@ class PresenceModel:
         n, p = full.matrix.shape
         unchanged = linalg.block_diag(1, linalg.null_space(contrast[None, 1:]))
         null = replace(full, matrix=full.matrix @ unchanged)
-        coefficients = null.fit(seen, close=0.1)
+        coefficients = null.fit(seen)
         chance = null.chances(coefficients).astype(float)
         regression, residuals = full.linearised(chance), seen - chance
         binomial, pull = regression.weights, regression.pull(contrast)

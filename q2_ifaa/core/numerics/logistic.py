@@ -39,7 +39,7 @@ class Logistic:
         return LeastSquares(chances * (1 - chances), self.matrix, self.subjects, ratios)
 
     def fit(
-        self, y: np.ndarray, firth: bool = False, start: np.ndarray | None = None, close: float = 0.02
+        self, y: np.ndarray, firth: bool = False, start: np.ndarray | None = None, close: float = 0.1
     ) -> np.ndarray:
         """Features x columns: coefficients, finite under separation, once a step is under `close` standard errors.
 

@@ -80,10 +80,12 @@ def own_steps(table: sparse.csr_matrix) -> np.ndarray:
 def smallest_values(table: sparse.csr_matrix) -> np.ndarray:
     """Samples: the smallest value that is not zero."""
     least = table.data.min()
-    if np.bincount(table.indices[table.data == least], minlength=table.shape[1]).all():  # as in most raw counts
-        return np.full(table.shape[1], least)
-    by_sample = table.tocsc()
-    return np.minimum.reduceat(by_sample.data, by_sample.indptr[:-1])
+    shows = np.bincount(table.indices[table.data == least], minlength=table.shape[1]) > 0  # most do, in raw counts
+    smallest = np.full(table.shape[1], least)
+    if not shows.all():
+        by_sample = table[:, ~shows].tocsc()
+        smallest[~shows] = np.minimum.reduceat(by_sample.data, by_sample.indptr[:-1])
+    return smallest
 
 
 def _by_depth(table: sparse.csr_matrix, totals: np.ndarray, smallest: np.ndarray, sequenced: np.ndarray) -> np.ndarray:
