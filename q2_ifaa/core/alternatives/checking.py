@@ -37,7 +37,8 @@ def check_alternatives(
         diagnostics = {**diagnostics, "notes": [*diagnostics["notes"], *notes], "alternatives": None}
         return replace(result, table=marked(result.table, None, []), run={**result.run, "diagnostics": diagnostics})
 
-    metadata = metadata.set_axis([*map(str, metadata.index)]).set_axis([*map(str, metadata.columns)], axis=1)
+    metadata = metadata.copy(deep=False)
+    metadata.index, metadata.columns = ([*map(str, labels.tolist())] for labels in metadata.axes)
     features = pd.Index(study.table.feature_ids)
     ids, members = taxa or (features, sparse.identity(len(features), format="csr"))
     findings = Findings.of(result.table, len(study.design.terms), ids, members)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,8 +13,10 @@ import pandas as pd
 from ..study import Study
 
 LEAST_FILLED = 1 / 3  # of the samples; an emptier column speaks of another study than the one that was run
+MOST_DISTINCT = 0.9  # labels per sample; with more, they are ids or free text
 MOSTLY_NUMBERS = 0.5  # of a text column's cells: the rest are words such as "not collected"
 MOST_CODES = 10  # different numbers in a text column; with more they are measurements, not labels
+NUMBER = re.compile(r" *[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)? *")
 
 
 @dataclass(frozen=True)
@@ -24,19 +28,19 @@ class Unnamed:
     is_labels: bool
     numbers: np.ndarray | None = None  # the cells as written, where numbers are taken for labels
 
-    @property
+    @cached_property
     def filled(self) -> np.ndarray:
         return ~np.isnan(self.values)
 
-    @property
+    @cached_property
     def codes(self) -> np.ndarray:
         """The labels of the `filled` samples."""
         return self.values[self.filled].astype(np.intp)
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The coefficients that adjusting for it takes."""
-        return int(np.nanmax(self.values)) if self.is_labels else 1
+        return int(self.codes.max()) if self.is_labels else 1
 
     def coded(self) -> np.ndarray:
         """Filled samples x columns, as a model would hold it."""
@@ -44,17 +48,22 @@ class Unnamed:
             return (self.codes[:, None] == np.arange(1, self.width + 1)).astype(float)
         numbers = self.values[self.filled]
         numbers = numbers / np.abs(numbers).max()  # or the squares of huge numbers overflow
-        return ((numbers - numbers.mean()) / numbers.std())[:, None]
+        numbers -= numbers.sum() / len(numbers)
+        return (numbers / np.sqrt(numbers @ numbers / len(numbers)))[:, None]
 
+    @cached_property
     def as_labels(self) -> Unnamed | None:
-        """Whole numbers that repeat may be the labels of subjects or batches."""
-        numbers = self.values[self.filled]
-        if self.is_labels or (numbers % 1).any():
+        """Itself if it holds labels. Whole numbers that repeat may be the labels of subjects or batches too."""
+        if self.is_labels:
+            return self
+        if (self.values[self.filled] % 1).any():
             return None
-        codes = _codes(self.values, self.filled)
-        if np.nanmax(codes) < 2 or not _sorts_into_groups(codes):  # two numbers are one model, read either way
-            return None
-        return replace(self, values=codes, is_labels=True, numbers=self.values)
+        labels = replace(self, values=_codes(self.values, self.filled), is_labels=True, numbers=self.values)
+        return labels if labels.width > 1 and labels.repeats else None  # two numbers are one model, read either way
+
+    @property
+    def repeats(self) -> bool:
+        return self.width < MOST_DISTINCT * len(self.codes) - 1
 
 
 def named_columns(study: Study) -> list[str]:
@@ -66,36 +75,33 @@ def unnamed_columns(metadata: pd.DataFrame, study: Study) -> Iterator[Unnamed]:
     """By name, less those that can explain nothing: ids, free text, constants and columns that are nearly empty."""
     rows = metadata.index.get_indexer(study.table.sample_ids)
     for name in sorted(set(metadata.columns) - set(named_columns(study))):
-        values, is_labels = _read(metadata[name], rows)
-        known = values[~np.isnan(values)]
+        column = Unnamed(name, *_read(metadata[name], rows))
+        known = column.values[column.filled]
         usable = len(known) >= LEAST_FILLED * len(rows) and known.min() < known.max()
-        if usable and (not is_labels or _sorts_into_groups(known)):
-            yield Unnamed(name, values, is_labels)
+        if usable and (not column.is_labels or column.repeats):
+            yield column
 
 
 def _read(series: pd.Series, rows: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The values, and whether they are labels."""
     if series.dtype.kind in "iuf":
-        numbers = series.to_numpy(dtype=float, na_value=np.nan)[rows]
+        numbers = np.array(series if isinstance(series.dtype, np.dtype) else series.astype(float), dtype=float)[rows]
         return np.where(np.isfinite(numbers), numbers, np.nan), False
     cells = series.to_numpy()[rows]
-    cells = np.where(pd.isna(cells), "", cells.astype(object)).tolist()
-    position: dict[str, int] = {}
-    codes = np.array([position.setdefault(str(cell), len(position)) for cell in cells])
-    filled = np.array([bool(label.strip()) for label in position])[codes]
-    if len(position) > MOST_CODES and series.dtype.kind == "O" and not isinstance(series.dtype, pd.CategoricalDtype):
-        numbers = pd.to_numeric(np.array(list(position), dtype=object), errors="coerce").astype(float)[codes]
+    try:
+        codes, labels = pd.factorize(cells)
+    except TypeError:  # cells such as lists
+        codes, labels = pd.factorize(np.array([*map(str, cells)], dtype=object))
+    texts = [*map(str, labels), ""]  # an empty cell has the code -1
+    filled = np.array([bool(text.strip()) for text in texts])[codes]
+    if len(labels) > MOST_CODES and not isinstance(series.dtype, pd.CategoricalDtype):
+        numbers = np.array([float(text) if NUMBER.fullmatch(text) else np.nan for text in texts])[codes]
         if np.isfinite(numbers).sum() > MOSTLY_NUMBERS * filled.sum():
             return np.where(np.isfinite(numbers), numbers, np.nan), False
-    return _codes(codes, filled), True
+    return codes.astype(float) if filled.all() else _codes(codes, filled), True
 
 
 def _codes(values: np.ndarray, filled: np.ndarray) -> np.ndarray:
     codes = np.full(len(values), np.nan)
     codes[filled] = pd.factorize(values[filled])[0]
     return codes
-
-
-def _sorts_into_groups(codes: np.ndarray) -> bool:
-    """Not if nearly all samples have a label to themselves."""
-    sizes = np.bincount(codes[~np.isnan(codes)].astype(np.intp))
-    return bool(len(sizes) < 0.9 * sizes.sum())

@@ -16,8 +16,9 @@ from .refits import Fit
 from .ties import Tie, is_inseparable, tie_to_features
 from .trial import Trial
 
-MOST_COLUMNS = 5  # that are adjusted for; with two fits for each, a run makes at most 14 refits
-FEATURES_P = 0.05  # a column that goes with none of the findings cannot explain any
+MOST_COLUMNS = 5  # that are adjusted for; with two fits for each, a run makes at most 13 refits
+FEATURES_P = 0.2  # a column that goes with none of the findings cannot explain any
+BOTH_P = 1e-4  # the product of that p value and the terms': without it, one run in five refits for 100 idle columns
 
 
 def adjust_for_columns(trial: Trial, tied: list[Tie | Grouping]) -> dict[str, Any]:
@@ -54,7 +55,7 @@ def _likeliest_first(trial: Trial, ties: list[Tie]) -> list[Tie]:
     ranked, seen = [], set()
     for tie in ties:
         chance, share = tie_to_features(tie.column, trial.study.design.matrix, surest)
-        if chance < FEATURES_P:
+        if chance < FEATURES_P and chance * tie.p.min() < BOTH_P:
             ranked.append((_pattern(tie.column) in seen, -round(share * (1 - tie.left.min()), 9), tie))
             seen.add(_pattern(tie.column))
     return [tie for *_, tie in sorted(ranked, key=lambda entry: entry[:2])]

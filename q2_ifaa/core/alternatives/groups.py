@@ -71,10 +71,10 @@ def find_groupings(trial: Trial, columns: list[Unnamed]) -> tuple[list[dict[str,
 
 def _examine(trial: Trial, column: Unnamed, units: Subjects | None) -> Tie | Grouping | None:
     """The column as a grouping that misleads; failing that as it is, if it is tied to a term."""
-    design, labels = trial.study.design, column if column.is_labels else column.as_labels()
-    tie = tie_to_terms(column, design, units)
+    design, labels = trial.study.design, column.as_labels
+    tie = tie_to_terms(column, trial.terms, units)
     if labels is not None:
-        as_labels = tie if labels is column else tie_to_terms(labels, design, units)
+        as_labels = tie if labels is column else tie_to_terms(labels, trial.terms, units)
         if as_labels.tied.any() and (grouping := misleading_groups(as_labels, design, units, trial.community)):
             return grouping
     return tie if tie.tied.any() else None

@@ -79,7 +79,7 @@ def notes(record: Record, run: Record) -> list[str]:
 def _shift(shift: Record, term: Record) -> str:
     first, *others = term["parts"]
     change, n, n_beyond = np.expm1(shift["richness_lfc"]), shift["n_findings"], shift["n_beyond"]
-    if others or first["level"] is None:
+    if others or term["at"] or first["level"] is None:
         fact = f"richness, the number of features seen, {'rises' if change > 0 else 'falls'} along {term['name']!r}"
     else:
         fact = (

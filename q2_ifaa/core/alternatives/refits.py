@@ -130,4 +130,4 @@ def _tested(effects: Effects, is_feature: np.ndarray, study: Study) -> tuple[np.
 
 def _identity(term: Term) -> tuple[str, ...]:
     """A name does not tell the baseline, which may be missing from fewer samples."""
-    return (term.name, *(column.levels[column.baseline] for column in term.columns if column.levels))
+    return (term.name, *(column.label(column.start) for column in term.columns if column.points))

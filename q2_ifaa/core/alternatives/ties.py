@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -22,10 +23,41 @@ class Tie:
 
     column: Unnamed
     left: np.ndarray  # the share of the term's information that adjusting for the column leaves
-    tied: np.ndarray  # bool: that is less than chance would leave
+    p: np.ndarray  # that an unrelated column leaves as little, times the number of terms
+
+    @property
+    def tied(self) -> np.ndarray:
+        return self.p < TIED_P
 
 
-def tie_to_terms(column: Unnamed, design: Design, units: Subjects | None) -> Tie:
+@dataclass(frozen=True)
+class Terms:
+    """What `tie_to_terms` needs of a design, kept since a sheet may have hundreds of columns."""
+
+    design: Design
+
+    @property
+    def contrasts(self) -> np.ndarray:
+        return self.design.contrasts[:, 1:]
+
+    @cached_property
+    def complete(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return self.among(np.ones(len(self.design.matrix), dtype=bool))
+
+    def among(self, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Their centred matrix, its Gram matrix, and each term's variance: NaN if they cannot estimate it."""
+        matrix = self.design.matrix[samples, 1:]
+        matrix -= matrix.sum(axis=0) / len(matrix)
+        gram = matrix.T @ matrix + RIDGE * len(matrix) * np.eye(matrix.shape[1])
+        variances = self.variances(gram)
+        known = variances * RIDGE * len(matrix) < 1e-6 * (self.contrasts**2).sum(axis=1)
+        return matrix, gram, np.where(known, variances, np.nan)
+
+    def variances(self, gram: np.ndarray) -> np.ndarray:
+        return (self.contrasts @ np.linalg.inv(gram) * self.contrasts).sum(axis=1)
+
+
+def tie_to_terms(column: Unnamed, terms: Terms, units: Subjects | None) -> Tie:
     """On the column's filled samples, left = var(b | model) / var(b | model and column), for each term's estimate b.
 
     That is 1 - R^2, for the partial correlation R of the term with the column. If they are unrelated it follows
@@ -33,32 +65,31 @@ def tie_to_terms(column: Unnamed, design: Design, units: Subjects | None) -> Tie
     unit count for less: n is divided by Kish's design effect, 1 + (m - 1) r1 r2, where units hold m samples and r1
     and r2 are the intraclass correlations of the term and the column.
     """
-    filled, contrasts = column.filled, design.contrasts[:, 1:]
-    matrix = design.matrix[filled, 1:]
-    matrix = matrix - matrix.mean(axis=0)
+    filled = column.filled
+    matrix, gram, before = terms.complete if filled.all() else terms.among(filled)
     if column.is_labels:
-        codes = column.codes
-        taken = np.array([np.bincount(codes, values) for values in matrix.T]) / np.sqrt(np.bincount(codes))
+        taken = np.array([np.bincount(column.codes, values) for values in matrix.T]) / np.sqrt(
+            np.bincount(column.codes)
+        )
     else:
         taken = matrix.T @ column.coded() / np.sqrt(len(matrix))
-    gram = matrix.T @ matrix + RIDGE * len(matrix) * np.eye(matrix.shape[1])
-    solved = contrasts @ np.linalg.inv(np.stack([gram, gram - taken @ taken.T]))
-    before, after = (solved * contrasts).sum(axis=2)
     # A term that has no samples on one side, where the column is filled, loses nothing to it.
-    left = np.where(before * RIDGE * len(matrix) < 1e-6 * (contrasts**2).sum(axis=1), before / after, 1).clip(0, 1)
+    left = np.fmin(before / terms.variances(gram - taken @ taken.T), 1)
 
-    def tied(n: np.ndarray | int) -> np.ndarray:
+    def chance(n: np.ndarray | int) -> np.ndarray:
         spare = np.maximum(n - column.width, 1e-9)
-        return special.betainc(spare / 2, column.width / 2, left) * len(left) < TIED_P
+        return special.betainc(spare / 2, column.width / 2, left) * len(left)
 
     n = len(matrix) - matrix.shape[1]
-    found = tied(n)
-    if units is not None and found.any():
+    p = chance(n)
+    if units is not None and p.min() < TIED_P:
         units = units.take(filled)
-        of_terms = np.array([_intraclass(pull[None], units) for pull in solved[0] @ matrix.T])
+        of_terms = np.array(
+            [_intraclass(pull[None], units) for pull in terms.contrasts @ np.linalg.solve(gram, matrix.T)]
+        )
         size = units.sizes @ units.sizes / len(matrix)
-        found = tied(n / (1 + (size - 1) * of_terms * _intraclass(column.coded().T, units)))
-    return Tie(column, left, found)
+        p = chance(n / (1 + (size - 1) * of_terms * _intraclass(column.coded().T, units)))
+    return Tie(column, left, p)
 
 
 def _intraclass(values: np.ndarray, units: Subjects) -> float:

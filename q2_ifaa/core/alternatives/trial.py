@@ -12,6 +12,7 @@ from ..study import Study
 from .features import panel, profiles, with_members
 from .findings import Findings, Verdict
 from .refits import Refitter
+from .ties import Terms
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,10 @@ class Trial:
     @property
     def study(self) -> Study:
         return self.anchor.observed.study
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms(self.study.design)
 
     @cached_property
     def community(self) -> np.ndarray:

@@ -38,6 +38,11 @@ def marked(result, column="explained_by"):
     return result.table.query(f"{column} != ''").set_index("feature_id")[column].to_dict()
 
 
+def assert_marks_the_raised(result, column):
+    assert dict.fromkeys(RAISED, column).items() <= marked(result).items()
+    assert (STUDY.truth[list(marked(result))] == 0).all()
+
+
 def with_effects(table, labels, size, seed=0):
     """Each label gets an effect of its own on each feature."""
     codes = pd.factorize(labels)[0]
@@ -45,9 +50,9 @@ def with_effects(table, labels, size, seed=0):
     return (table * np.exp(effects[codes])).round()
 
 
-def test_a_confounder_is_named_beside_its_findings_and_no_others():
+def test_a_confounder_is_named_beside_its_findings_and_no_true_one():
     result = run(TABLE, METADATA)
-    assert marked(result) == dict.fromkeys(RAISED, "drug")
+    assert_marks_the_raised(result, "drug")
     assert "give 'drug' in `adjust`" in warned(result)["explained"]
     by_hand = run(TABLE, METADATA, adjust=["drug"]).table.set_index("feature_id")
     refit = result.refits.query("check == 'adjust'").set_index("feature_id")
@@ -71,7 +76,7 @@ def test_a_column_with_gaps_is_judged_on_the_samples_that_have_it():
     gaps = np.arange(N) % 4 == 1
     dose = (10.0 * TAKES + np.arange(N) / N).astype(str).mask(gaps, "not collected")
     result = run(TABLE, METADATA.drop(columns="drug").assign(dose=dose))
-    assert marked(result) == dict.fromkeys(RAISED, "dose")
+    assert_marks_the_raised(result, "dose")
     refit = result.refits.query("check == 'same_samples'").set_index("feature_id")
     by_hand = run(TABLE[~gaps], METADATA[~gaps]).table.set_index("feature_id")
     assert set(refit["n_samples"]) == {90}
@@ -186,6 +191,7 @@ def test_taxa_are_explained_as_their_features_are():
         {},
         {"inference": "bootstrap", "n_bootstraps": 50, "final_references": 3},
         {"load": "load", "adjust": ["age"], "interactions": ["group:sex"]},
+        {"test": ["group", "age"], "by": ["sex"], "smooth": ["age"]},
         {"test": ["group", "diet"], "all_pairs": True, "test_presence": False, "match_depth": False},
     ],
 )

@@ -11,7 +11,7 @@ from q2_ifaa.core.alternatives.columns import Unnamed
 from q2_ifaa.core.alternatives.explained import share_kept
 from q2_ifaa.core.alternatives.influence import resting_on_one
 from q2_ifaa.core.alternatives.likeness import likeness
-from q2_ifaa.core.alternatives.ties import tie_to_features, tie_to_terms
+from q2_ifaa.core.alternatives.ties import Terms, tie_to_features, tie_to_terms
 from q2_ifaa.core.numerics import Subjects
 from q2_ifaa.core.study import check_study
 from q2_ifaa.simulate import simulate
@@ -28,7 +28,7 @@ def test_the_information_left_is_the_ratio_of_two_variances(is_labels):
     without, with_it = (sm.OLS(y[filled], np.hstack([design.matrix[filled], *more])).fit() for more in ([], [coded]))
     column = Unnamed("x", values, is_labels)
     left = without.normalized_cov_params[2, 2] / with_it.normalized_cov_params[2, 2]
-    assert tie_to_terms(column, design, None).left == pytest.approx([left])
+    assert tie_to_terms(column, Terms(design), None).left == pytest.approx([left])
     assert tie_to_features(column, design.matrix, y[None])[0] == pytest.approx(with_it.compare_f_test(without)[1])
 
 
@@ -36,8 +36,8 @@ def test_a_column_of_the_subjects_is_seldom_tied_by_chance():
     study, rng = simulate(120, 20, design="clustered"), np.random.default_rng(0)
     design = check_study(study.table, study.metadata, Settings(test=["group"], subject="subject")).design
     columns = [Unnamed("x", rng.normal(size=30)[design.subjects.codes], False) for _ in range(400)]
-    assert np.mean([tie_to_terms(column, design, design.subjects).tied for column in columns]) < 0.025
-    assert np.mean([tie_to_terms(column, design, None).tied for column in columns]) > 0.1
+    assert np.mean([tie_to_terms(column, Terms(design), design.subjects).tied for column in columns]) < 0.025
+    assert np.mean([tie_to_terms(column, Terms(design), None).tied for column in columns]) > 0.1
 
 
 def test_likeness_is_the_intraclass_correlation_and_its_p_value_is_uniform_without_any():
