@@ -12,8 +12,9 @@ TREND_TERMS = 3  # a parabola: variances rise from the detection limit, and then
 FEWEST_DF = 2  # for a variance to teach the others: the log of one on fewer is mostly noise
 PRIOR_CLUSTERS = 5  # the typical correlation counts as this many of a feature's own clusters, which alone are too noisy
 MOST_CORRELATION = 0.95  # at 1 the subjects' variance is infinite, and no term between them can be estimated
-PRIOR_DFS = np.geomspace(1e4, 0.1, 400)  # those tried
-_SPREADS = special.polygamma(1, PRIOR_DFS / 2)
+# Robust variances by cluster seem more alike than they are. Without this bound on the prior's degrees of freedom, a
+# feature that varies more than its peers is given their variance, and is a false finding.
+MOST_PRIOR_DF = 15
 
 
 def moderate(variances: np.ndarray, df: np.ndarray, covariate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -29,7 +30,8 @@ def moderate(variances: np.ndarray, df: np.ndarray, covariate: np.ndarray) -> tu
     logs = np.log(variances[sound]) - special.digamma(half) + np.log(half)
     trend = matrix @ np.linalg.lstsq(matrix[sound], logs, rcond=None)[0]
     excess = ((logs - trend[sound]) ** 2).sum() / (len(logs) - matrix.shape[1]) - special.polygamma(1, half).mean()
-    prior_df = np.interp(excess, _SPREADS, PRIOR_DFS)
+    tried = np.geomspace(MOST_PRIOR_DF, 0.1, 200)
+    prior_df = np.interp(excess, special.polygamma(1, tried / 2), tried)
     trend = np.clip(trend, trend[sound].min(), trend[sound].max())
     prior = np.exp(trend + special.digamma(prior_df / 2) - np.log(prior_df / 2))
     return (prior_df * prior + df * variances) / (prior_df + df), prior_df + df
