@@ -102,7 +102,7 @@ def summary(rows: pd.DataFrame, run: Run) -> dict[str, Any] | None:
     rest = ["One of the checks is a threefold change in total load."] * firm.applies(run)
     if n_left < n:
         first = "Survivors are listed first. " * bool(n_left)
-        rest.append(f"{first}A finding that fails one may still be real, and each says what would overturn it.")
+        rest.append(f"{first}A finding that fails a check may still be real, and each says what would overturn it.")
     if names := checked["inseparable"]:
         rest.append(f"No check can tell what was tested from {listed(names, 4, 'or')}.")
     unit, n_resting = _unit(run), checked["n_resting_on_one"]

@@ -124,7 +124,7 @@ def read_coefficients(folder: Path) -> Coefficients:
     _check_grid(COEFFICIENTS, table, features, "term", term_names(run))
     global_tests = tsv.read(folder / GLOBAL_TESTS, GLOBAL_TEST_COLUMNS)
     columns = [column["name"] for column in run["model"]["columns"] if column["tested"] and len(column["levels"]) > 2]
-    _check_grid(GLOBAL_TESTS, global_tests, features, "column", columns)
+    _check_grid(GLOBAL_TESTS, global_tests, features, "column", run["model"].get("global_tests", columns))
     if run["action"] == "ranks":
         _check_known(COEFFICIENTS, table, "parent", ["", *features])
         _check_known(COEFFICIENTS, table, "rank", [rank["name"] for rank in run["ranks"]])

@@ -7,6 +7,9 @@ import pytest
 import qiime2
 from qiime2.plugin import ValidationError
 
+from q2_ifaa.core import Coefficients, estimate
+from q2_ifaa.simulate import simulate
+
 
 def cell(column, value):
     def damage(text):
@@ -65,6 +68,31 @@ def test_damage_is_refused_with_the_reason(name, damage, reason, pilot_results, 
     path.write_text(damage(path.read_text("utf-8")), "utf-8", errors="surrogateescape")
     with pytest.raises(ValidationError, match=reason):
         qiime2.Artifact.import_data(artifact.type, path.parent)
+
+
+def test_refits_are_saved_and_checked(exported):
+    study = simulate(80, 40, seed=2)
+    takes = (study.metadata["group"] == "treated") ^ (pd.RangeIndex(80) % 7 == 0)
+    study.table.loc[takes, study.table.columns[:5]] *= 12
+    result = estimate(study.table, study.metadata[["group"]].assign(**{"=drug": 1 * takes}), test=["group"])[1]
+    artifact = qiime2.Artifact.import_data("FeatureData[IFAACoefficients]", result)
+    pd.testing.assert_frame_equal(artifact.view(Coefficients).refits, result.refits, check_exact=True)
+    assert "=drug" in set(artifact.view(qiime2.Metadata).to_dataframe()["explained_by::group::treated"])
+    path = exported(artifact) / "refits.tsv"
+    path.write_text(cell("term", "other")(path.read_text("utf-8")), "utf-8")
+    with pytest.raises(ValidationError, match="refits.tsv names the term 'other'"):
+        qiime2.Artifact.import_data(artifact.type, path.parent)
+
+
+def test_the_record_says_which_columns_have_a_global_test(pilot_results, exported):
+    """A column with small levels may have none."""
+    folder = exported(pilot_results.coefficients)
+    for name, change in (
+        ("run.json", in_record(lambda run: run["model"].update(global_tests=[]))),
+        ("global_tests.tsv", lambda text: text.splitlines(keepends=True)[0]),
+    ):
+        (folder / name).write_text(change((folder / name).read_text("utf-8")), "utf-8")
+    assert qiime2.Artifact.import_data("FeatureData[IFAACoefficients]", folder).view(Coefficients).global_tests.empty
 
 
 def test_a_missing_file_is_named(pilot_results, exported):

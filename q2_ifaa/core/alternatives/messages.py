@@ -35,13 +35,13 @@ def _not_independent(grouping: Record, n_findings: int) -> str:
         f"{units} with the same {name!r} are alike ({n_groups:,} groups), but were taken to be independent, which "
         f"can make false findings. Give {name!r} as `{option}`{instead}."
     )
-    if option == "subject":
-        text += " That option serves for any group of samples: a person, a cage or a site."
     if n_lost is not None:
         left = f"{n_findings - n_lost:,}" if n_lost < n_findings else "none"
         text += f" Then {left} of the {counted(n_findings, 'finding')} would be left."
     if n_groups < MANY_GROUPS:
         text += " With so few groups, only very large changes can be told from the differences among them."
+    if option == "subject":
+        text += " A subject can be any group of samples: a person, a cage or a site."
     return text
 
 
