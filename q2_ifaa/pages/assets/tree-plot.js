@@ -5,6 +5,7 @@
 
 const BRANCHES = 30; // about a page of a manuscript
 const BRANCH_HEIGHT = 19;
+const TALLEST = 2 * BRANCHES * BRANCH_HEIGHT;
 const FOLD_HEIGHT = 6; // of a fold that hides no finding
 const NARROWEST_RANK = 112;
 const RANK_HEADER = 20;
@@ -67,7 +68,12 @@ function treeSpec(term, top, chosen, showAll, width) {
   const firstRank = Math.max(top.rank, 0);
   const nColumns = Math.max(2, Math.min(DATA.ranks.length - firstRank, Math.floor(inner / NARROWEST_RANK)));
   const step = Math.min(inner / nColumns, 260);
-  const shown = shownUnder(top, firstRank + nColumns - 1, showAll ? Infinity : BRANCHES);
+  const showing = (most) => shownUnder(top, firstRank + nColumns - 1, most);
+  // Folds take rows too, so where findings are scattered widely, fewer branches fit.
+  const fits = (most) => placeBoxes(top, showing(most), firstRank).every((box) => box.y2 <= TALLEST);
+  let most = showAll ? Infinity : BRANCHES;
+  while (!showAll && most > BRANCHES / 2 && !fits(most)) most -= 3;
+  const shown = showing(most);
   const split = term.per ? ["", ""] : [", 2-fold or more", ", under 2-fold"]; // a slope's size depends on its unit
   const kinds = [
     [term.up + split[0], COLOURS.up],
