@@ -1,0 +1,109 @@
+"""Depth matching, the anchor and the curves. Column j of Z is the tested one."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import statsmodels.api as sm
+from scipy import stats
+
+from .fits import fit_abundance, less_fit, moderate, weighted
+
+
+def match_depth(o, Z, j):
+    kept = np.ones(len(o), bool)
+    while True:
+        coefficients = sm.OLS(o[kept], Z[kept]).fit().params
+        failed = kept & (o - Z @ coefficients < -np.log(10))
+        if not failed.any():
+            break
+        kept &= ~failed
+    trend = Z[:, j] * coefficients[j]
+    order = np.argsort(trend)
+    weight = np.cumsum(np.abs(np.linalg.pinv(Z)[j])[order])
+    shallow_end = trend[order][weight >= 0.1 * weight[-1]][0]
+    return np.round(16 * np.minimum(shallow_end - trend, 0)) / 16
+
+
+def find_peak(f, s2):
+    H2 = s2 + np.quantile(np.sqrt(s2), 0.1) ** 2
+    x = np.linspace(f.min() - 1, f.max() + 1, 8001)
+    kernels = np.exp(-((x - f[:, None]) ** 2) / (2 * H2[:, None])) / np.sqrt(H2[:, None])
+    F = kernels.sum(axis=0) + 1e-300
+    P = (F / F.max()) ** 30
+    P /= P.sum()
+    mu = P @ x
+    # The derivative of a mean is its covariance with the derivative of the log density.
+    pi = 30 * (kernels * (x - f[:, None]) / H2[:, None] / F) @ (P * (x - mu))
+    J = np.sqrt(H2 + s2)
+    excess = max(np.sqrt(30 * P @ (x - mu) ** 2) - np.sqrt(np.sum(1 / J) / np.sum(J**-3)), 0)
+    return mu, pi, excess, P @ F / np.sum(1 / J)
+
+
+def one_round(panel, log_total, Z, j, o, limit):
+    kappa = match_depth(o, Z, j)
+    fits = {k: fit_abundance(counts, Z, j, o, kappa, limit) for k, counts in panel.items()}
+
+    # 1. The offsets' scatter
+    tau2 = dict(zip(fits, moderate([fit.sigma2 for fit in fits.values()], fits.values())[0], strict=True))
+    w = {k: fit.r**2 / tau2[k] for k, fit in fits.items()}
+    S = 1 + sum(w[k] * fit.m for k, fit in fits.items())
+    u = less_fit((sum(fit.m * fit.e * fit.r / tau2[k] for k, fit in fits.items()) + less_fit(log_total - o, Z)) / S, Z)
+    load = sm.OLS(log_total - o - u, Z).fit()
+
+    # 2. Each feature's slope
+    voters = {k: fit for k, fit in fits.items() if fit.usable}
+    f, s2, parts = [], [], []
+    for k, fit in voters.items():
+        U, u_left = weighted(u, Z, fit.m)
+        f.append(fit.B / fit.r - U[j])
+        s2.append(tau2[k] * fit.inverse / fit.r**2)
+        parts.append(fit.m * fit.g * (fit.e / fit.r - u_left) / np.sqrt(1 - fit.h))
+
+    # 3. The peak
+    mu, pi, excess, agreement = find_peak(np.array(f), np.array(s2))
+    G = pi @ np.array(parts)
+    d = load.params[j] - mu
+
+    # 4. The majority's weight
+    step = np.ptp(Z[:, j]) if len(set(Z[:, j])) == 2 else 2
+    odds = max(1 / agreement - 1, 0)
+    omega = np.exp(-((excess * np.linalg.norm(G) * abs(d) * step**3 / 0.06) ** 4) - (odds / 2) ** 4)
+    hc2 = np.linalg.pinv(Z)[j] * load.resid / np.sqrt(1 - load.get_influence().hat_matrix_diag)
+    C = hc2 * stats.t.ppf(0.975, load.df_resid) / 1.96
+
+    # 5. New offsets
+    return SimpleNamespace(
+        o=o + u + (load.params[j] - omega * d) * Z[:, j],
+        weight=omega,
+        change=omega * d,
+        variance=np.sum((omega * G + (1 - omega) * C) ** 2),
+        pull={k: w[k] / S for k in fits},
+        own_share={k: omega * np.clip(share, 0, 1) for k, share in zip(voters, pi, strict=True)},
+    )
+
+
+def find_anchor(analysed, log_total, Z, j, limit):
+    commonest = sorted(analysed, key=lambda k: (-np.count_nonzero(analysed[k]), -analysed[k].sum()))
+    panel = {k: analysed[k] for k in commonest[:200]}
+    first = one_round(panel, log_total, Z, j, log_total, limit)
+    return one_round(panel, log_total, Z, j, first.o, limit)
+
+
+def find_curves(Z, j, depth):
+    """The columns that join W, by the name of their variable."""
+    n = len(Z)
+    W = np.delete(Z, j, axis=1)
+    x = less_fit(Z[:, j], W)
+
+    def curve(variable):
+        return sm.OLS(x, np.column_stack([W, *(stats.zscore(variable) ** power for power in range(1, 5))])).fit()
+
+    curves = {}
+    along = curve(depth)
+    if n * along.rsquared > 9.5 / depth.var() ** 2:
+        curves["depth"] = along.fittedvalues
+    if W.shape[1] > 1:
+        along = curve(Z[:, j] - x)
+        if n * along.rsquared > 9.5 and along.rsquared <= 0.5:
+            curves["confounders"] = along.fittedvalues
+    return curves
