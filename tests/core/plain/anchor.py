@@ -33,10 +33,10 @@ def find_peak(f, s2):
     P /= P.sum()
     mu = P @ x
     # The derivative of a mean is its covariance with the derivative of the log density.
-    pi = 30 * (kernels * (x - f[:, None]) / H2[:, None] / F) @ (P * (x - mu))
+    influence = 30 * (kernels * (x - f[:, None]) / H2[:, None] / F) @ (P * (x - mu))
     J = np.sqrt(H2 + s2)
     excess = max(np.sqrt(30 * P @ (x - mu) ** 2) - np.sqrt(np.sum(1 / J) / np.sum(J**-3)), 0)
-    return mu, pi, excess, P @ F / np.sum(1 / J)
+    return mu, influence, excess, P @ F / np.sum(1 / J)
 
 
 def one_round(panel, log_total, Z, j, o, limit):
@@ -60,8 +60,8 @@ def one_round(panel, log_total, Z, j, o, limit):
         parts.append(fit.m * fit.g * (fit.e / fit.r - u_left) / np.sqrt(1 - fit.h))
 
     # 3. The peak
-    mu, pi, excess, agreement = find_peak(np.array(f), np.array(s2))
-    G = pi @ np.array(parts)
+    mu, influence, excess, agreement = find_peak(np.array(f), np.array(s2))
+    G = influence @ np.array(parts)
     d = load.params[j] - mu
 
     # 4. The majority's weight
@@ -78,13 +78,14 @@ def one_round(panel, log_total, Z, j, o, limit):
         change=omega * d,
         variance=np.sum((omega * G + (1 - omega) * C) ** 2),
         pull={k: w[k] / S for k in fits},
-        own_share={k: omega * np.clip(share, 0, 1) for k, share in zip(voters, pi, strict=True)},
+        own_share={k: omega * np.clip(share, 0, 1) for k, share in zip(voters, influence, strict=True)},
     )
 
 
 def find_anchor(analysed, log_total, Z, j, limit):
-    commonest = sorted(analysed, key=lambda k: (-np.count_nonzero(analysed[k]), -analysed[k].sum()))
-    panel = {k: analysed[k] for k in commonest[:200]}
+    merit = {k: (np.count_nonzero(counts), counts.sum()) for k, counts in analysed.items()}
+    least = sorted(merit.values())[-200:][0]
+    panel = {k: counts for k, counts in analysed.items() if merit[k] >= least}
     first = one_round(panel, log_total, Z, j, log_total, limit)
     return one_round(panel, log_total, Z, j, first.o, limit)
 

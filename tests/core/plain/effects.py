@@ -51,6 +51,7 @@ def abundance_tests(fits, c, A, own_share):
             power=1 / np.sqrt((df * Q + beta**2) / (df + 1)),
             anchor_share=A / Q,
             parts=parts[k],
+            exact=np.linalg.norm(parts[k]) < 1e-6 * np.sqrt(fit.sigma2 * np.sum(a[k] ** 2)),
         )
     return tests
 
@@ -59,30 +60,30 @@ def presence_test(fit, Z, j, c, A, depth, kappa):
     m = fit.m
     if np.ptp(m) <= 0.001:
         return None
-    n, p = Z.shape
+    n, rank = Z.shape
     rho = np.mean(m - fit.m_probe) / PROBE
     offset = depth * min(rho / (m.mean() * (1 - m.mean())), 2)
     outcomes = (n * m + (m.sum() + 0.5) / (n + 1)) / (n + 1)
     chi = sm.GLM(outcomes, np.delete(Z, j, axis=1), sm.families.Binomial(), offset=offset).fit().fittedvalues
     b = chi * (1 - chi)
-    g = c * Z @ np.linalg.inv(Z.T @ (b[:, None] * Z))[j]
-    T = g @ (m - chi)
+    Gamma = c * Z @ np.linalg.inv(Z.T @ (b[:, None] * Z))[j]
+    T = Gamma @ (m - chi)
 
-    R = (m - chi) ** 2 + m * (1 - m)
+    squares = (m - chi) ** 2 + m * (1 - m)
     theta = 1 - np.exp(kappa)
-    phi = max(R.sum(), 0.5) / b.sum() * n / (n - p + 1)
-    xi = np.sum(m * (1 - m)) / np.sum(theta * (R + 1 / n)) if theta.any() else 0
-    V = phi * np.sum(g**2 * b * np.maximum(1 - xi * theta, 0))
+    phi = max(squares.sum(), 0.5) / b.sum() * n / (n - rank + 1)
+    xi = np.sum(m * (1 - m)) / np.sum(theta * (squares + 1 / n)) if theta.any() else 0
+    V = phi * np.sum(Gamma**2 * b * np.maximum(1 - xi * theta, 0))
 
-    information = np.sum(g**2 * b)
+    information = np.sum(Gamma**2 * b)
     zeta = rho / b.mean()
     anchor_share = zeta**2 * A / (V + zeta**2 * A)
     return SimpleNamespace(
-        z=bend(T / np.sqrt(V), np.sum(g**3 * b * (1 - 2 * chi)) / information**1.5) * np.sqrt(1 - anchor_share),
+        z=bend(T / np.sqrt(V), np.sum(Gamma**3 * b * (1 - 2 * chi)) / information**1.5) * np.sqrt(1 - anchor_share),
         change=T * b.mean(),
         power=zeta / np.sqrt(max(V, information) + zeta**2 * A),
         anchor_share=anchor_share,
-        parts=g * (m - chi) - T * g**2 * b / information,
+        parts=Gamma * (m - chi) - T * Gamma**2 * b / information,
     )
 
 
@@ -90,7 +91,8 @@ def shift_and_gain(abundance, presence):
     """One feature's z_1 and z_2."""
     if not (abundance and presence):
         return ((abundance or presence).z,) * 2
-    cosine = max(abundance.parts @ presence.parts, 0) / np.linalg.norm(abundance.parts) / np.linalg.norm(presence.parts)
+    lengths = np.linalg.norm(abundance.parts) * np.linalg.norm(presence.parts)
+    cosine = 0 if abundance.exact else max(abundance.parts @ presence.parts, 0) / lengths
     shares = np.array([abundance.anchor_share, presence.anchor_share])
     correlation = cosine * np.sqrt(np.prod(1 - shares)) + np.sqrt(np.prod(shares))
     a, b = abundance.power, presence.power
@@ -105,9 +107,9 @@ def joint_p(z1, z2, has_presence):
     p1, p2 = two_sided(z1), two_sided(z2)
     rises = np.where(abs(z1) > abs(z2), z1, z2) > 0
 
-    def joined(x, rise):
-        cotangent = x / np.tan(np.pi * np.minimum(p1, 0.9)) + (1 - x) / np.tan(np.pi * np.minimum(p2, 0.9))
-        p = np.maximum(stats.cauchy.sf(cotangent), np.minimum(p1, p2))
+    def joined(shift, rise):
+        cotangent = shift / np.tan(np.pi * np.minimum(p1, 0.9)) + (1 - shift) / np.tan(np.pi * np.minimum(p2, 0.9))
+        p = np.maximum(np.arctan2(1, cotangent) / np.pi, np.minimum(p1, p2))
         return np.minimum(p / (2 * np.where(rises, rise, 1 - rise)), 1)
 
     clear = benjamini_hochberg(joined(0.5, 0.5)) <= 0.05

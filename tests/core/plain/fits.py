@@ -33,7 +33,7 @@ def fit_abundance(counts, Z, j, o, kappa, limit, pull=0.0):
 
     information = Z.T @ (m[:, None] * Z)
     inverse = np.linalg.pinv(information, rcond=1e-10)
-    nu = m.sum() - np.linalg.matrix_rank(Z[m > 0])
+    nu = max(m.sum() - np.linalg.matrix_rank(Z[m > 0]), 1e-6)
     mean_log = np.average(logs, weights=m)
     return SimpleNamespace(
         m=m,
@@ -44,9 +44,9 @@ def fit_abundance(counts, Z, j, o, kappa, limit, pull=0.0):
         h=np.minimum(m * np.sum(Z @ inverse * Z, axis=1), 0.99),
         g=Z @ inverse[j],
         inverse=inverse[j, j],
-        nu=max(nu, 0),
+        nu=nu,
         mean_log=mean_log,
-        sigma2=max(np.sum(m * (e**2 + v)) / nu if nu > 0 else 0, np.exp(-2 * mean_log) / 12),
+        sigma2=max(np.sum(m * (e**2 + v)) / nu, np.exp(-2 * mean_log) / 12),
         usable=nu > 0.5 and np.isclose((inverse @ information)[j, j], 1),
     )
 
@@ -54,20 +54,20 @@ def fit_abundance(counts, Z, j, o, kappa, limit, pull=0.0):
 def moderate(variances, fits):
     """The moderated variances and their degrees of freedom."""
     s2 = np.array(variances)
-    d = np.array([fit.nu for fit in fits])
+    nu = np.array([fit.nu for fit in fits])
     x = np.log1p([fit.mean_log for fit in fits])
-    teach = d >= 2
+    teach = nu >= 2
     if teach.sum() < 10:
-        return s2, d
-    half = d[teach] / 2
+        return s2, nu
+    half = nu[teach] / 2
     powers = np.vander(x, min(teach.sum() // 10, 3))
     trend = sm.OLS(np.log(s2[teach]) - special.digamma(half) + np.log(half), powers[teach]).fit()
 
     def trigamma(df):
         return special.polygamma(1, df / 2)
 
-    spread = np.clip(trend.mse_resid - trigamma(d[teach]).mean(), trigamma(10_000), trigamma(0.1))
-    d0 = optimize.brentq(lambda df: trigamma(df) - spread, 0.1, 10_000)
+    spread = np.clip(trend.mse_resid - trigamma(nu[teach]).mean(), trigamma(10_000), trigamma(0.1))
+    nu0 = optimize.brentq(lambda df: trigamma(df) - spread, 0.1, 10_000)
     fitted = np.clip(powers @ trend.params, trend.fittedvalues.min(), trend.fittedvalues.max())
-    prior = np.exp(fitted + special.digamma(d0 / 2) - np.log(d0 / 2))
-    return (d0 * prior + d * s2) / (d0 + d), d0 + d
+    prior = np.exp(fitted + special.digamma(nu0 / 2) - np.log(nu0 / 2))
+    return (nu0 * prior + nu * s2) / (nu0 + nu), nu0 + nu
