@@ -66,8 +66,8 @@ def moderate(variances, fits):
     def trigamma(df):
         return special.polygamma(1, df / 2)
 
-    spread = np.clip(trend.mse_resid - trigamma(nu[teach]).mean(), trigamma(10_000), trigamma(0.1))
-    nu0 = optimize.brentq(lambda df: trigamma(df) - spread, 0.1, 10_000)
+    spread = np.clip(trend.mse_resid - trigamma(nu[teach]).mean(), trigamma(15), trigamma(0.1))
+    nu0 = optimize.brentq(lambda df: trigamma(df) - spread, 0.1, 15)
     fitted = np.clip(powers @ trend.params, trend.fittedvalues.min(), trend.fittedvalues.max())
     prior = np.exp(fitted + special.digamma(nu0 / 2) - np.log(nu0 / 2))
     return (nu0 * prior + nu * s2) / (nu0 + nu), nu0 + nu
