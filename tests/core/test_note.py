@@ -40,8 +40,15 @@ def confounded_number():
 
 
 def vague_majority():
-    study = simulate(24, 50, changed=0.6, rising=1, fold=(1.5, 5), depth=3000, seed=28)
-    return study.table, study.metadata, "group", []
+    study = simulate(24, 40, changed=0.7, rising=1, fold=(1.5, 8), depth=3000, seed=10)
+    used = (study.metadata.group == "control") | (np.arange(24) < 12)
+    return study.table[used], study.metadata[used], "group", []
+
+
+def vague_majority_along_a_number():
+    study = simulate(24, 40, changed=0.7, rising=1, fold=(1.5, 8), depth=3000, seed=0)
+    dose = 3.0 * (study.metadata.group == "treated") + np.arange(24) // 2 % 2
+    return study.table, study.metadata.assign(dose=dose), "dose", []
 
 
 def detection_limit():
@@ -63,10 +70,23 @@ def curved_confounder():
     return study.table, study.metadata.assign(dose=dose.round(-1)), "dose", ["age"]
 
 
+def confounder_too_curved_to_adjust_for():
+    study = simulate(40, 30, depth=3000, seed=11)
+    return study.table, study.metadata.assign(dose=((study.metadata.age - 35) ** 2 / 200).round()), "dose", ["age"]
+
+
+def curve_among_like_depths():
+    study = simulate(50, 30, depth=3000, seed=12)
+    keep = np.resize([0.4, 1, 0.4, 0.16], 50)[:, None]  # the treated lie on both sides of the controls
+    study.table[:] = np.random.RandomState(12).binomial(study.table, keep)
+    return study.table, study.metadata, "group", []
+
+
 def rare_features_in_unequal_groups():
-    study = simulate(60, 70, changed=0.3, fold=(5, 40), absent=0.05, depth=300, depth_gap=2, seed=8)
+    study = simulate(60, 70, changed=0.3, fold=(5, 40), absent=0.05, depth=300, depth_gap=4, seed=8)
     used = (study.metadata.group == "control") | (np.arange(60) < 24)
-    return study.table[used], study.metadata[used], "group", []
+    scarce = np.isin(np.arange(60), [0, 1, 3, 5, 7]) * 1  # thinned, it leaves under half a degree of freedom
+    return study.table.assign(scarce=scarce)[used], study.metadata[used], "group", []
 
 
 def exact_fit():
@@ -84,9 +104,12 @@ STUDIES = [
     bloom_with_a_depth_gap,
     confounded_number,
     vague_majority,
+    vague_majority_along_a_number,
     detection_limit,
     failed_samples,
     curved_confounder,
+    confounder_too_curved_to_adjust_for,
+    curve_among_like_depths,
     rare_features_in_unequal_groups,
     exact_fit,
 ]
@@ -150,6 +173,7 @@ def test_the_studies_reach_the_rules_that_they_are_named_for():
     assert by_the_note(bloom_with_a_depth_gap).table.p.count() > 200
     assert by_the_note(bloom_with_a_depth_gap).kept.min() < 0.5
     assert 0.2 < by_the_note(vague_majority).majority_weight < 0.8
+    assert 0.1 < by_the_note(vague_majority_along_a_number).majority_weight < 0.95
     assert by_the_note(detection_limit).limit == 4
     assert by_the_note(failed_samples).curves == ["depth"]
     assert by_the_note(curved_confounder).curves == ["confounders"]
