@@ -77,7 +77,7 @@ def confounder_too_curved_to_adjust_for():
 
 def curve_among_like_depths():
     study = simulate(50, 30, depth=3000, seed=12)
-    keep = np.resize([0.4, 1, 0.4, 0.16], 50)[:, None]  # the treated lie on both sides of the controls
+    keep = np.resize([0.55, 1, 0.55, 0.3], 50)[:, None]  # the treated lie on both sides of the controls
     study.table[:] = np.random.RandomState(12).binomial(study.table, keep)
     return study.table, study.metadata, "group", []
 
@@ -177,3 +177,4 @@ def test_the_studies_reach_the_rules_that_they_are_named_for():
     assert by_the_note(detection_limit).limit == 4
     assert by_the_note(failed_samples).curves == ["depth"]
     assert by_the_note(curved_confounder).curves == ["confounders"]
+    assert by_the_note(curve_among_like_depths).curves == []
