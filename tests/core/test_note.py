@@ -76,8 +76,8 @@ def confounder_too_curved_to_adjust_for():
 
 
 def curve_among_like_depths():
-    study = simulate(50, 30, depth=3000, seed=12)
-    keep = np.resize([0.55, 1, 0.55, 0.3], 50)[:, None]  # the treated lie on both sides of the controls
+    study = simulate(80, 30, spread=0.5, depth=3000, seed=12)
+    keep = np.resize([0.55, 1, 0.55, 0.3], 80)[:, None]  # the treated lie on both sides of the controls
     study.table[:] = np.random.RandomState(12).binomial(study.table, keep)
     return study.table, study.metadata, "group", []
 
