@@ -158,10 +158,7 @@ def test_presence(study):
     assert_same_p(code.p_presence, note.p_presence)
 
 
-ROUNDING = pytest.mark.xfail(strict=True, reason="the code takes a correlation from residuals that are only rounding")
-
-
-@pytest.mark.parametrize("study", [*STUDIES[:-1], pytest.param(exact_fit, marks=ROUNDING)])
+@pytest.mark.parametrize("study", STUDIES)
 def test_findings(study):
     code, note = by_the_code(study)[0], by_the_note(study).table
     assert_same_p(code.p, note.p)

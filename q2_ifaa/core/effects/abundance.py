@@ -61,7 +61,7 @@ def fit_contrast(
         skewness=skewness,
         level=fit.level,
     )
-    return fits, errors.scores
+    return fits, errors.scores * (errors.variance > 1e-12 * variance)[:, None]  # an exact fit leaves only rounding
 
 
 def span(contrast: np.ndarray) -> float:
