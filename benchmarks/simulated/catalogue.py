@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import get_args
 
 from ..study import Study, generator
-from . import comparisons, designs, implanted, recoding, subjects, templates
+from . import comparisons, courses, designs, implanted, recoding, subjects, templates
 from .comparisons import colonisation, colonised_with_age, guilds, lognormal, shotgun
 from .recoding import Draw, recoded
 
@@ -112,7 +112,25 @@ def _main() -> dict[str, dict[str, Draw]]:
             "daily": partial(subjects.daily, changed=0.15),
             "daily-null": subjects.daily,
         },
+        "Trials and time courses": _courses(),
     }
+
+
+def _courses() -> dict[str, Draw]:
+    """Each also with no effect, and both again with depth that differs by visit."""
+    visits = partial(courses.followed, shape=courses.transient, visits=4, fold=4)
+    curve = partial(courses.followed, shape=courses.hump, visits=9, fold=3, model=courses.ARMS_ALONG_A_CURVE)
+    kinds = {
+        "transient": partial(visits, model=courses.CHANGE_IN_EACH_ARM),
+        "transient-at-visits": partial(visits, model=courses.ARMS_AT_EACH_VISIT),
+        "hump": partial(curve, model=courses.CURVE),
+        "hump-one-arm": curve,
+        "converging": partial(curve, shape=courses.fading, fold=6),
+        "missed-visits": partial(visits, model=courses.CHANGE_IN_EACH_ARM, missed=0.25),
+        "correlated-noise": partial(curve, memory=0.7),
+    }
+    variants = {"": {}, "-null": {"fold": 1}, "-depth5": {"gap": 5}, "-null-depth5": {"fold": 1, "gap": 5}}
+    return {name + end: partial(draw, **more) for name, draw in kinds.items() for end, more in variants.items()}
 
 
 def _quick(data: Path) -> dict[str, dict[str, Draw]]:

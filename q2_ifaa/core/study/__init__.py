@@ -6,7 +6,8 @@ docs/inputs.md lists the checks.
 from ..datatypes import Table
 from .aligned import Column
 from .checked import Study, check_study
-from .model.curves import spline_basis
+from .metadata.column_names import TIMES, mentions
+from .model.curves import place_knots, spline_basis
 from .model.design import Design
 from .model.parameters import check_settings
 from .model.terms import Term, held_at, partners
@@ -35,6 +36,7 @@ __all__ = [
     "PRECISION",
     "SURE",
     "Study",
+    "TIMES",
     "Table",
     "Term",
     "as_table",
@@ -50,10 +52,12 @@ __all__ = [
     "lineages_by_id",
     "listed",
     "lowest_values",
+    "mentions",
     "narrowed",
     "nearest",
     "non_microbes_warning",
     "partners",
+    "place_knots",
     "quoted",
     "rounding_errors",
     "rounding_grid",

@@ -15,7 +15,7 @@ from .metadata.columns import Cells, as_metadata, read_cells
 from .metadata.covariates import read_covariate
 from .metadata.load import check_unmeasured, read_depth, read_load
 from .metadata.subjects import read_clusters, read_subjects
-from .model.baselines import check_category_order, set_baselines, set_orders
+from .model.baselines import check_category_order, from_lowest, set_baselines, set_orders
 from .model.curves import set_curves
 from .model.load_range import check_load_range
 from .model.lost_samples import check_losses, check_lost_repeats
@@ -74,6 +74,8 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
                 f"`by` names {name!r}, which is numeric and has no levels. Name it in `categorical` too, for an effect "
                 "at each of its values, or in `smooth`, for the effect along a curve."
             )
+        if len(settings.by) and name in settings.categorical:
+            column = from_lowest(column)
         columns.append(replace(column, by=by))
         remarks += found
     columns, found = set_curves(columns, settings.smooth, roles.interactions)

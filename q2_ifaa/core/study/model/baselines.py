@@ -15,6 +15,12 @@ from .lost_samples import tally
 from .roles import splits
 
 
+def from_lowest(column: Column) -> Column:
+    """With the lowest number as its baseline, if its levels are numbers: as text, 12 would come before 2."""
+    numbers = pd.to_numeric(pd.Series(column.levels), errors="coerce")
+    return replace(column, baseline=int(numbers.idxmin())) if numbers.notna().all() else column
+
+
 def set_baselines(
     columns: Sequence[Column], choices: Sequence[str], cells: Mapping[str, Cells], left_out: Mapping[str, str]
 ) -> tuple[Column, ...]:

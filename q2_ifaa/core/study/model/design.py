@@ -64,7 +64,7 @@ def build_design(study: Aligned, standardize: bool, all_pairs: bool) -> Design:
     comparisons = {
         block_name(block): _pad([coded.contrast(term, averaged=True) for term in parts])
         for block in tested
-        if len(block) == 1 and len(block[0].levels) > 2 and (parts := compared(study, block))
+        if len(parts := compared(study, block)) > 1
     }
     groupings = [distinct_labels(labels)[1] for labels in (study.subjects, study.clusters) if labels is not None]
     subjects = Subjects(*groupings) if groupings else None

@@ -16,7 +16,7 @@ def check_size(study: Aligned) -> None:
     widths = {name: n - 1 for name, n in points.items()}
     widths |= {f"{a}:{b}": widths[a] * widths[b] for a, b in study.interactions}
     pairs = sum(comb(points[c.name], 2) for c in study.columns if c.tested and c.points)
-    pairs += sum(comb(points[a], 2) * comb(points[b], 2) for a, b in study.interactions)
+    pairs += sum(points[a] * points[b] for a, b in study.interactions)
     p, widest = 1 + sum(widths.values()), max(widths, key=widths.__getitem__)
     if (needed := BYTES_PER_CELL * p * (len(study.table.sample_ids) + p + pairs)) > TRIFLE:
         cause = f"{p:,} model columns, {widths[widest]:,} of them from {widest!r}: use fewer columns or levels"

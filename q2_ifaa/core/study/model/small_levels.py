@@ -46,7 +46,10 @@ def without_small_levels(design: Design) -> tuple[Design, list[str]]:
         screen_contrasts=design.screen_contrasts[kept],
         comparisons={name: contrasts for name, contrasts in comparisons.items() if len(contrasts)},
     )
-    return narrow, [] if kept.all() else [f"These terms are not reported: {lost}. The reason is that {cause}."]
+    notes = [] if kept.all() else [f"These terms are not reported: {lost}. The reason is that {cause}."]
+    if untested := sorted(comparisons.keys() - narrow.comparisons.keys()):
+        notes.append(f"There is no global test of {quoted(untested)}, since some of the levels are too small.")
+    return narrow, notes
 
 
 def _repeated(matrix: np.ndarray, optional: np.ndarray) -> np.ndarray:

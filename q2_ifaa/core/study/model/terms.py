@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations, product
+from math import prod
 
 import numpy as np
 
 from ..aligned import Aligned, Column
 from .curves import polynomial_contrasts
+
+MOST_PAIRS = 100  # in the test of an interaction; ten levels by ten have 2,025, and each takes as long as a term
 
 Block = tuple[Column, ...]  # one column, or the two of an interaction
 
@@ -101,8 +104,10 @@ def compared(study: Aligned, block: Block) -> list[Term]:
     A pair of levels by a pair uses few of the samples, so an interaction also gets each level against the rest. Those
     cannot replace the pairs, since a feature that is absent at one visit has no estimate for any of them.
     """
-    patterns = list(product(*map(_differences, block)))
-    if len(block) > 1 and len(patterns) > 1 and not any(column.knots for column in block):
+    differences = list(map(_differences, block))
+    n = prod(map(len, differences))
+    patterns = list(product(*differences)) if len(block) == 1 or n <= MOST_PAIRS else []
+    if len(block) > 1 and n > 1 and not (patterns and any(column.knots for column in block)):
         patterns += product(*map(_against_rest, block))
     whole = Term(block, (0.0,) * len(block), tuple(float(column.values.std()) for column in block))
     return _in_each_level(study, block, [replace(whole, patterns=each) for each in patterns])
