@@ -16,7 +16,18 @@ from .samples import nullable
 from .terms import Run, Term
 
 _DOUBTFUL = 3  # times the stated error rate
-_FIGURES = ["lfc", "ci_lower", "ci_upper", "presence_change", "log_odds_ratio", "p", "q"]
+_OUT_OF_REACH, _LEAD = np.log(1000), 0.05
+_FIGURES = [
+    "lfc",
+    "ci_lower",
+    "ci_upper",
+    "presence_change",
+    "log_odds_ratio",
+    "log_odds_lower",
+    "log_odds_upper",
+    "p",
+    "q",
+]
 
 
 def comparison(term: Term, rows: pd.DataFrame, largest_p: float, run: Run) -> dict[str, Any]:
@@ -26,6 +37,7 @@ def comparison(term: Term, rows: pd.DataFrame, largest_p: float, run: Run) -> di
     before, after, blind = checks["depth_gap"], checks["depth_gap_left"], checks["blind_error"]
     return {
         **described,
+        "beside": terms.beside(term, run),
         "nFindings": int(rows["significant"].sum()),
         "tally": firm.tally(rows["way"]),
         "largestP": _rounded([rows.loc[rows["significant"], "p"].max()])[0],
@@ -97,10 +109,25 @@ def _missed(described: dict[str, Any], checks: dict[str, Any], rows: pd.DataFram
         return f"A typical 95% interval reaches {fold}-fold{per} either way, so smaller changes would mostly be missed."
     if checks["detectable_lfc"] is None:
         return ""
+    if checks["detectable_lfc_best"] > _OUT_OF_REACH and not per:
+        return _still_to_learn(checks, rows)
     typical, best = (prose.ratio(checks[key]) for key in ("detectable_lfc", "detectable_lfc_best"))
     return (
         f"To be found four times in five, a change had to be about {typical}-fold{per} in a typical feature, and "
         f"{best}-fold in the best-measured tenth."
+    )
+
+
+def _still_to_learn(checks: dict[str, Any], rows: pd.DataFrame) -> str:
+    """Of a study that is too small for any finding."""
+    leads, unit = rows[rows["p"] <= _LEAD], "sample" if checks["n_subjects"] is None else "subject"
+    ways = np.sign(leads["lfc"].where(leads["p_abundance"] <= leads["p_presence"].fillna(1), leads["presence_change"]))
+    return (
+        f"With so few {unit}s, even a thousandfold change would mostly be missed. What can still be learnt is where "
+        f"to look in a larger study: {counted(len(leads), 'feature')} reached p ≤ {_LEAD} before correction "
+        f"({(ways > 0).sum():,} up, {(ways < 0).sum():,} down), where chance gives up to about "
+        f"{_LEAD * rows['p'].count():,.0f}. These are leads, not findings, and they head the table of all features. "
+        f"Their estimates and plots describe these {unit}s, and no others."
     )
 
 

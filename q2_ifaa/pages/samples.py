@@ -65,14 +65,14 @@ def nullable(numbers: Any) -> list[float | None]:
 
 def presence(table: Table, features: Sequence[str], run: dict[str, Any]) -> list[str]:
     """For each feature, one bit per sample used."""
-    return [_text(np.packbits(values > 0)) for values in _rows(table, features, run)]
+    return [_text(np.packbits(values > 0)) for values in rows(table, features, run)]
 
 
 def log_ratios(table: Table, features: Sequence[str], run: dict[str, Any]) -> list[str]:
     """For each feature, its centred log-ratio to the references in the samples that show it, two bytes each."""
     offsets = np.array(run["samples"]["offsets"], dtype=float)
     encoded = []
-    for values in _rows(table, features, run):
+    for values in rows(table, features, run):
         ratios = np.log(values[values > 0]) - offsets[values > 0]
         known = np.isfinite(ratios)
         steps = np.full(len(ratios), _NO_RATIO, dtype="<i2")
@@ -82,7 +82,7 @@ def log_ratios(table: Table, features: Sequence[str], run: dict[str, Any]) -> li
     return encoded
 
 
-def _rows(table: Table, features: Sequence[str], run: dict[str, Any]) -> Iterator[np.ndarray]:
+def rows(table: Table, features: Sequence[str], run: dict[str, Any]) -> Iterator[np.ndarray]:
     """Each feature's values in the samples used, one at a time so that a large table stays sparse."""
     rows = pd.Index(table.feature_ids).get_indexer(features)
     used = table.values[rows][:, pd.Index(table.sample_ids).get_indexer(run["samples"]["ids"])].tocsr()

@@ -119,6 +119,20 @@ def in_order(run: Run) -> list[Term]:
     return [terms[position] for position in sorted(range(len(terms)), key=place)]
 
 
+def beside(term: Term, run: Run) -> list[int]:
+    """For a term of one level: the places, in `in_order`, of the same at every level, and of their interaction."""
+    if not term.get("by"):
+        return []
+
+    def belongs(other: Term) -> bool:
+        columns = {part["column"] for part in other["parts"]}
+        if len(columns) > 1:
+            return term["by"] in columns and term["parts"][0] in other["parts"]
+        return other.get("by") == term["by"] and other["parts"] == term["parts"]
+
+    return [position for position, other in enumerate(in_order(run)) if belongs(other)]
+
+
 def warnings(run: Run) -> list[str]:
     """The run's warnings, with terms under the titles that the pages give them."""
     messages = [warning["message"] for warning in run["diagnostics"]["warnings"]]
