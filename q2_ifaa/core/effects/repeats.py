@@ -11,7 +11,6 @@ from ..numerics import MINOR_SHARE, LeastSquares, Subjects, correlations, residu
 from ..reads import Reads, Thinned
 from ..study import Design, within_shares
 
-NEXT_TO_CONSTANT = 0.05  # of a column's variance: what a few missed visits leave between subjects
 FEWEST_VISITS = 2  # to a state, on average: with fewer, a subject's own response cannot be told from noise
 WIDE_CORRELATION = 0.5  # a wide design leaves no residuals to measure it by; a wrong one costs only power
 
@@ -37,7 +36,7 @@ def subject_means(design: Design) -> np.ndarray:
     means, tested = design.subjects.mean(design.matrix.T)[:, design.subjects.codes], np.flatnonzero(design.tested)
     mostly_within = tested[within_shares(design, np.eye(len(means))[tested]) > 1 - MINOR_SHARE]
     means = residualise(means[mostly_within], np.delete(means, mostly_within, axis=0).T)
-    means = means[means.var(axis=1) > NEXT_TO_CONSTANT]
+    means = means[means.var(axis=1) > 1e-9]  # in a balanced design they do not differ
     return (means / means.std(axis=1, keepdims=True)).T
 
 

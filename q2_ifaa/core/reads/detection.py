@@ -15,6 +15,7 @@ TAIL = 10  # from this count up a denoiser misses nothing; a lower one takes mis
 SHARP = 0.5  # a limit whose own count is reported more often than this is a filter's, and not a denoiser's
 # Each octave of low counts holds about as many cells as the next, so this many in one, and none below, prove a cut.
 CROWD = SURE / np.log(2)
+OWN_CROWD = CROWD / 2  # for one sample's cut, which counts only if it differs from others along the model
 
 
 def sharp_limit(limit: int) -> tuple[float, ...]:
@@ -46,10 +47,10 @@ def find_detection(counts: np.ndarray) -> tuple[float, ...]:
 def uneven_limit(counts: sparse.csr_matrix, smallest: np.ndarray, matrix: np.ndarray) -> int:
     """The count that all samples report, if they were cut off at different counts along `matrix`; otherwise 1.
 
-    A sample was cut off at its `smallest` count if half a `CROWD` lies within twofold of that. The cuts differ if
+    A sample was cut off at its `smallest` count if an `OWN_CROWD` lies within twofold of that. The cuts differ if
     the F test of their logs on the model's columns passes `SURE`.
     """
-    crowded = np.bincount(counts.indices, counts.data < 2 * smallest[counts.indices], len(smallest)) > CROWD / 2
+    crowded = np.bincount(counts.indices, counts.data < 2 * smallest[counts.indices], len(smallest)) > OWN_CROWD
     floors, (n, p) = np.log(np.where(crowded, smallest, smallest.min())), matrix.shape
     if not 1 < p < n or np.ptp(floors) == 0:
         return 1

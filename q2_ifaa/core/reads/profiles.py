@@ -17,7 +17,6 @@ EDGE = 5  # lowest values, whose spacing says how near a limit they lie; without
 # A trimmed mean over markers falls far too low just before it reaches 0, which blurs the edge. For each value under
 # the limit, this many of the lowest are not thinned far; with fewer, a gap in depth gives false findings.
 BLURRED = 5
-MOST_SCARCE = 0.5  # of the values: without this bound, a very blurred profile would lose them all
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ def find_limits(
 
     The floors are then moved together to where the heights y_ki + depth_i - floor_k would start if their edge were
     sharp: to a - F(a) / f, where the shortest interval that holds half of them starts at a and has density f, and F is
-    their distribution function. The lowest share `BLURRED` F(that point) of the heights, or half at most, are scarce.
+    their distribution function. The lowest share `BLURRED` F(that point) of the heights are scarce.
 
     Only the `common` features (bool) are learnt from, so that removing rare ones, or scaling a sample, changes nothing.
     """
@@ -62,7 +61,7 @@ def find_limits(
     widths = heights[half:] - heights[: len(heights) - half]
     start = widths.argmin()
     limit = heights[start] - start * widths[start] / max(half, 1)
-    sure = np.quantile(heights, min(BLURRED * np.mean(heights < limit), MOST_SCARCE))
+    sure = np.quantile(heights, min(BLURRED * np.mean(heights < limit), 1))
     return Limits(floors + limit, depths - scale, max(float(sure - limit), 0))
 
 
