@@ -1,0 +1,1 @@
+"""The method's tuned numbers, and what each of them earns."""

@@ -1,0 +1,200 @@
+"""Every tuned number of the statistics. The benchmark, the tests and the table in docs/method.md all read this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib import import_module
+from math import inf
+
+NEXT_TO_0 = 1e-6  # where 0 itself would be divided by
+COUNTLESS = 10**9
+
+
+@dataclass(frozen=True)
+class Rule:
+    module: str  # in q2_ifaa.core
+    name: str
+    off: float  # the value that disables it, or one at least twofold away where none does
+    case: str | None  # the simulated study that it is for, in studies.py
+    without: str  # what goes wrong without it
+    test: str | None = None  # in tests/core, one that fails without it; otherwise test_rules.py has one on `case`
+
+    @property
+    def value(self) -> float:
+        return getattr(import_module(f"q2_ifaa.core.{self.module}"), self.name)
+
+
+_UNITS, _RECOVERY = "reads/test_units.py::test_", "reads/test_recovery.py::test_"
+_TOTALS, _JOINT = "study/table/test_totals.py::test_", "effects/test_joint.py::test_"
+
+# Those that can change a finding of a default run of `estimate`, by the part of the method.
+# fmt: off
+PARTS = {
+    "Reading the table": [
+        Rule("study.table.steps", "SURE", 1, "gap-percentages",
+             "Patterns that arise by chance pass for proof of a step, a cut or a total",
+             f"{_UNITS}a_step_is_found_without_depth"),
+        Rule("study.table.steps", "PRECISION", 1e-15, "gap-percentages",
+             "Counts are not recovered from proportions that were stored in single precision",
+             f"{_UNITS}proportions_with_depth_give_back_the_counts_exactly"),
+        Rule("study.table.steps", "MOST_READS", 1, "gap-percentages",
+             "Counts are not recovered from proportions that lack singletons",
+             f"{_UNITS}a_step_is_found_without_depth"),
+        Rule("study.table.totals", "ROUNDING", 0, None,
+             "The totals in a rounded profile are missed, so its reads count twice",
+             f"{_TOTALS}only_the_finest_rows_are_used"),
+        Rule("study.table.totals", "NEARLY_ALL", 0, None,
+             "Reads that were classified no further pass for a total, and are left out",
+             f"{_TOTALS}reads_that_were_classified_no_further_are_no_total"),
+        Rule("reads.units", "ALL_BUT", 0, None,
+             "One blank decides how the whole table is read",
+             f"{_UNITS}one_blank_does_not_decide_how_the_table_is_read"),
+        Rule("reads.units", "DEEPEST", inf, None,
+             "The last decimal of a profile passes for one read",
+             f"{_UNITS}the_rounding_of_a_profile_is_no_read"),
+        Rule("reads.recovery", "STEADY", 0, "paper-5",
+             "Counts that were scaled down are thinned as drawn ones, which gives false findings"),
+        Rule("reads.detection", "SCARCE", 0, "gap-stray-singletons",
+             "A few stray singletons hide the detection limit"),
+        Rule("reads.detection", "TAIL", 2, "gap-denoised",
+             "The low counts that a denoiser misses are taken to be all there"),
+        Rule("reads.detection", "SHARP", 1, "gap-no-singletons",
+             "A filter's sharp cut is taken for a denoiser's gradual one"),
+        Rule("reads.detection", "OWN_CROWD", inf, "filtered-unevenly",
+             "A filter that only one group went through passes for a loss of features"),
+        Rule("reads.recovery", "PROFILE_LIMIT", 24, "gap-profile",
+             "With more reads at a profile's limit, thinning spares values that it should lose"),
+        Rule("reads.profiles", "EDGE", 2, "gap-profile",
+             "A sample of few features passes for a shallow one",
+             "reads/test_profiles.py::test_a_sample_of_few_features_is_not_taken_for_a_shallow_one"),
+        Rule("reads.profiles", "BLURRED", 0, "gap-profile",
+             "A profile's blurred limit turns a gap in depth into false findings"),
+    ],
+    "Matching depth": [
+        Rule("anchor.depths", "FAILED", inf, "failed-samples",
+             "Failed samples set the trend in depth, and the others stay unmatched"),
+        Rule("anchor.depths", "STRAY_WEIGHT", NEXT_TO_0, "depth-trend",
+             "All samples are thinned to the most extreme one, which costs power"),
+        Rule("anchor.depths", "SPARED", inf, "blanks",
+             "One shallow group costs every other comparison its reads"),
+        Rule("anchor.anchoring", "TOO_SHALLOW", inf, "blanks-denoised",
+             "Blanks raise the detection limit of all samples, which costs power"),
+        Rule("anchor.anchoring", "MUCH_THINNING", 100, "gap-denoised",
+             "Values near the limit are kept however far they are thinned, which gives false findings"),
+        Rule("reads.recovery", "SURELY", NEXT_TO_0, "gap-denoised",
+             "Counts that a denoiser often misses are never given up, with the same result"),
+        Rule("reads.thinning", "PROBE", 2, "bloom",
+             "A longer probe mismeasures attenuation, and a bloom moves the anchor"),
+        Rule("anchor.attenuation", "LEAST_RESPONSE", 1e-3, "rises-shallow",
+             "In shallow tables the rarest features' noise is magnified, and moves the anchor"),
+        Rule("anchor.bends", "DEGREE", 1, "shallow-batch",
+             "A shallow batch within one group gives false findings"),
+        Rule("anchor.bends", "CLEAR_BEND", 0, "16-samples",
+             "Every chance curve is adjusted for, which costs small studies their power"),
+        Rule("anchor.bends", "MOST_EXPLAINED", 1, "curved",
+             "A curve in the adjusting columns can leave nothing to test"),
+    ],
+    "The anchor": [
+        Rule("anchor.anchoring", "ROUNDS", 1, "bloom-gap",
+             "The anchor is fitted at depths that a bloom has distorted"),
+        Rule("anchor.depths", "PANEL", COUNTLESS, "rises-3000-features",
+             "Rare features blur the majority, which costs power"),
+        Rule("anchor.offsets", "LIBRARY_WEIGHT", NEXT_TO_0, "sparse-12-features",
+             "In a sample of few features, each is measured against itself"),
+        Rule("anchor.offsets", "FEWEST_SHARED", 1, "two-habitats",
+             "A handful of features that both groups share pass for the majority"),
+        Rule("anchor.offsets", "SHARE_OF_FEW", inf, "rises-8-features",
+             "A table of under ten features has no majority, so a bloom moves them all"),
+        Rule("numerics.mode", "SHARPNESS", 3, "bloom",
+             "A bloom pulls the peak towards itself"),
+        Rule("numerics.mode", "NARROWEST", 0, "steady-few",
+             "A few very steady features make the peak by themselves"),
+        Rule("anchor.majority", "TOO_VAGUE", inf, "replaced",
+             "A broad peak is followed however large a change in load it claims"),
+        Rule("anchor.majority", "TOO_FEW", inf, "scattered",
+             "A small minority that moves alike is taken to be unchanged"),
+        Rule("anchor.majority", "STEEPNESS", 1, "bloom",
+             "Even a clear majority loses weight, so a bloom moves every other feature"),
+    ],
+    "Tests and findings": [
+        Rule("numerics.moderation", "FEWEST_TO_LEARN_FROM", 2, "four-features",
+             "A few variances pass for alike, and p values are too small"),
+        Rule("numerics.moderation", "TREND_TERMS", 1, "cultures",
+             "Common features are given the variance of rare ones, which costs power"),
+        Rule("numerics.moderation", "MOST_PRIOR_DF", 10_000, "daily",
+             "A feature that varies more than its peers is given their variance, and is a false finding"),
+        Rule("effects.abundance", "CUT_SKEW", 0, "rare-falls",
+             "The skew of logs near the limit is ignored, and falls in a small group are missed"),
+        Rule("reads.thinning", "STEEPEST_ODDS", inf, "even",
+             "Features that are nearly always seen get huge offsets, and are false findings"),
+        Rule("effects.presence", "LEAST_VARIATION", NEXT_TO_0, "even",
+             "No harm is known"),
+        Rule("effects.joint", "LARGEST_P", 1, None,
+             "An exact tie in presence cancels a clear change in abundance",
+             f"{_JOINT}an_exact_tie_in_presence_does_not_cancel_a_clear_change_in_abundance"),
+        Rule("effects.joint", "CLEAR_Q", 1, "rises",
+             "Unchanged features teach the shares too, and those that move together become findings",
+             f"{_JOINT}features_that_move_together_teach_nothing_unless_one_is_a_finding"),
+        Rule("effects.joint", "PRIOR_FEATURES", NEXT_TO_0, "both-ways",
+             "A few findings in one direction rule out the other"),
+        Rule("effects.multiplicity", "NULL_FROM", 0, "rises",
+             "All features are taken to be unchanged, which costs power"),
+    ],
+    "Other designs": [
+        Rule("effects.presence", "LEAST_RATIO", NEXT_TO_0, "four-pairs",
+             "A few subjects that agree by luck give false findings"),
+        Rule("numerics.moderation", "PRIOR_CLUSTERS", NEXT_TO_0, "three-pairs-and-singles",
+             "A correlation from a few subjects is taken at its word, which costs power"),
+        Rule("numerics.moderation", "MOST_CORRELATION", 1 - 1e-12, "duplicates",
+             "Where a subject's samples are the same, differences between subjects are not found"),
+        Rule("effects.repeats", "FEWEST_VISITS", inf, "own-responses",
+             "The subjects with most samples outweigh the others, which costs power"),
+        Rule("numerics.clusters", "MINOR_SHARE", -1, "unlike-subjects",
+             "Differences between subjects pass for an effect within them"),
+        Rule("effects.repeats", "WIDE_CORRELATION", 0, "carriers",
+             "In a wide design a subject weighs as much as its samples, which costs power"),
+        Rule("study.model.design", "FEWEST_WIDE", COUNTLESS, "many-adjusting",
+             "Least squares is left no residuals, and nothing is found"),
+    ],
+}
+# fmt: on
+RULES = {rule.name: rule for rules in PARTS.values() for rule in rules}
+
+# These can change a finding too, but stand inline in the function that is named, and so cannot be switched off.
+UNNAMED = {
+    "study.model.design._wide": ["1/2", "3/4"],
+    "study.model.testability.narrowed": ["1/10"],
+    "numerics.partial_ridge.PartialRidge": ["1/2", "100", "50"],
+}
+
+# Those that change no finding of a default run of `estimate`, by module.
+APART = {
+    "`lfc` and its interval": {"effects.finishing": "MOST_CORRECTION LARGE_EFFECT CORRECTION_ERROR"},
+    "The margins": {"effects.margins": "FARTHEST"},
+    "Phase 1, which reaches a finding only with `final_references`": {
+        "selection.sets": "EXPECTED_BY_CHANCE REACH POOL",
+        "selection.zscores": "LEAST_SPREAD LEAST_VARIANCE MOST_DILUTION ALONE",
+        "selection.tally": "MOST_FROM_ZEROS",
+        "selection.references": "LEAST_PREVALENCE",
+    },
+    "The findings and verdicts of `combine`": {
+        "cohorts.random_effects": "PRIOR_FEATURES",
+        "cohorts.verdicts": "CORRELATION ODDS_SLOPE",
+        "cohorts.tables": "DIFFER_P SUPPORT_P",
+    },
+}
+
+# Guards, sizes of grids and blocks, limits of the machine, and numbers that follow from others.
+NOT_TUNED = {
+    "anchor.depths": "MOST_THINNING",
+    "anchor.total_load": "Z95",
+    "effects.estimation": "BLOCK WIDE_BLOCK",
+    "effects.finishing": "NORMAL_DF",
+    "effects.margins": "HALVINGS",
+    "numerics.mode": "GRID",
+    "numerics.moderation": "FEWEST_DF",
+    "numerics.regression": "MOST_LEVERAGE",
+    "reads.capacity": "MOST_OPERATIONS BLOCK_BYTES",
+    "reads.detection": "HIGHEST_LIMIT CROWD",
+    "reads.thinning": "LEVELS EXACT GROWTH TABULATED",
+}

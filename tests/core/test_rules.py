@@ -1,0 +1,113 @@
+"""Each tuned number earns its place: a study that it is there for comes out right with it, and wrong without."""
+
+import ast
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from benchmarks.rules.listing import APART, NOT_TUNED, RULES
+from benchmarks.rules.studies import CASES, drawn
+from benchmarks.rules.trial import figures, switched_off
+from q2_ifaa import core
+
+# The figure, the worst that it may be as things are, and how much worse it must get without the number.
+# `tail` should be 0.01, and `bias` is in natural logs.
+EXPECTED = {
+    "STEADY": ("fdr", 0.05, 0.3),
+    "SCARCE": ("tail", 0.03, 0.2),
+    "TAIL": ("tail", 0.02, 0.3),
+    "SHARP": ("tail", 0.02, 0.01),
+    "OWN_CROWD": ("tail", 0.02, 0.15),
+    "PROFILE_LIMIT": ("fdr", 0.35, 0.15),
+    "BLURRED": ("tail", 0.06, 0.2),
+    "FAILED": ("power", 0.65, 0.15),
+    "STRAY_WEIGHT": ("power", 0.7, 0.05),
+    "SPARED": ("power", 0.7, 0.5),
+    "TOO_SHALLOW": ("power", 0.4, 0.02),
+    "MUCH_THINNING": ("tail", 0.02, 0.015),
+    "SURELY": ("tail", 0.02, 0.015),
+    "PROBE": ("bias", 0.15, 0.15),
+    "LEAST_RESPONSE": ("bias", 0.17, 0.05),
+    "DEGREE": ("tail", 0.04, 0.1),
+    "CLEAR_BEND": ("power", 0.1, 0.06),
+    "MOST_EXPLAINED": ("power", 0.2, 0.15),
+    "ROUNDS": ("fdr", 0.08, 0.1),
+    "PANEL": ("power", 0.33, 0.07),
+    "LIBRARY_WEIGHT": ("power", 0.23, 0.04),
+    "FEWEST_SHARED": ("bias", 0.2, 0.5),
+    "SHARE_OF_FEW": ("fdr", 0.1, 0.2),
+    "SHARPNESS": ("bias", 0.15, 1),
+    "NARROWEST": ("bias", 0.1, 0.25),
+    "TOO_VAGUE": ("bias", 0.5, 0.5),
+    "TOO_FEW": ("bias", 0.1, 0.05),
+    "STEEPNESS": ("bias", 0.15, 0.3),
+    "FEWEST_TO_LEARN_FROM": ("fdr", 0.06, 0.02),
+    "TREND_TERMS": ("power", 0.75, 0.02),
+    "MOST_PRIOR_DF": ("fdr", 0.06, 0.01),
+    "CUT_SKEW": ("power", 0.58, 0.03),
+    "STEEPEST_ODDS": ("fdr", 0.2, 0.5),
+    "PRIOR_FEATURES": ("power", 0.9, 0.15),
+    "NULL_FROM": ("power", 0.7, 0.015),
+    "LEAST_RATIO": ("fdr", 0.1, 0.2),
+    "PRIOR_CLUSTERS": ("power", 0.25, 0.015),
+    "MOST_CORRELATION": ("power", 0.3, 0.1),
+    "FEWEST_VISITS": ("power", 0.28, 0.05),
+    "MINOR_SHARE": ("fdr", 0.35, 0.5),
+    "WIDE_CORRELATION": ("power", 0.15, 0.04),
+    "FEWEST_WIDE": ("power", 0.2, 0.15),
+}
+CORE = Path(core.__file__).parent
+
+
+def measured(case):
+    return figures(drawn(case, 0, CASES[case].runs))
+
+
+as_it_is = cache(measured)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_a_study_comes_out_wrong_without_its_number(name):
+    rule, (figure, worst, harm) = RULES[name], EXPECTED[name]
+    right = as_it_is(rule.case)[figure]
+    with switched_off(rule):
+        wrong = measured(rule.case)[figure]
+    if figure == "power":
+        assert right >= worst and wrong <= right - harm
+    else:
+        assert right <= worst and wrong >= right + harm
+
+
+def test_every_number_has_a_test():
+    assert {name for name, rule in RULES.items() if not rule.test and name not in EXPECTED} == {"LEAST_VARIATION"}
+    for path, name in (rule.test.split("::") for rule in RULES.values() if rule.test):
+        assert f"def {name}(" in (Path(__file__).parent / path).read_text(encoding="utf-8")
+
+
+def named_numbers(module):
+    """The upper-case names that a module gives to numbers, or to collections of them."""
+    loaded = import_module(f"q2_ifaa.core.{module}")
+    for node in ast.walk(ast.parse(Path(loaded.__file__).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store) and node.id.isupper():
+            value = getattr(loaded, node.id, 0)
+            if np.asarray(list(value.values()) if isinstance(value, dict) else value).dtype.kind in "if":
+                yield node.id
+
+
+def test_every_named_number_is_listed():
+    listed = {(rule.module, rule.name) for rule in RULES.values()}
+    for group in (*APART.values(), NOT_TUNED):
+        listed |= {(module, name) for module, names in group.items() for name in names.split()}
+    watched = {
+        f"{step}.{path.stem}" for step in ("anchor", "effects", "reads") for path in (CORE / step).glob("[!_]*.py")
+    }
+    watched |= {"numerics.mode", "numerics.moderation", "numerics.regression"}
+
+    def named(modules):
+        return {(module, name) for module in modules for name in named_numbers(module)}
+
+    assert not named(watched) - listed, "List them in benchmarks/rules/listing.py."
+    assert not listed - named({module for module, _ in listed}), "They are listed, but no longer exist."
