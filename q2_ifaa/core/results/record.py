@@ -41,6 +41,7 @@ def record_run(action: str, anchor: Anchor, effects: Effects, sets: Sets | None)
             "references": ids(sets.references),
             "permutation_maxima": sets.maxima,
             "threshold": sets.threshold,
+            "penalty_rule": "ebic" if sets.stacked else "fixed",
         }
     run = {
         "format_version": FORMAT_VERSION,

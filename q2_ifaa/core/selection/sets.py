@@ -10,8 +10,9 @@ from scipy import sparse
 
 from ..anchor import Anchor, of_samples, thin_to_match, with_columns
 from ..numerics import blocks, joined, spread
-from ..reads import Reads, draw
+from ..reads import Observed, Reads, draw
 from ..settings import Settings
+from .stacked import beyond_changed_references, tally_stacked
 from .strata import build_strata
 from .tally import Screen, log_abundances
 
@@ -35,6 +36,7 @@ class Sets:
     references: np.ndarray  # rows; empty where the measured load is the one reference
     maxima: np.ndarray  # permutations: the largest count in each
     threshold: int
+    stacked: bool  # whether the paper's regression made the counts
 
 
 def select(anchor: Anchor, rng: np.random.Generator) -> Sets:
@@ -49,30 +51,34 @@ def select(anchor: Anchor, rng: np.random.Generator) -> Sets:
     curved = with_columns(design, anchor.adjustments[used])
     strata = build_strata(curved, settings.n_permutations, rng)
     redrawn = known is None and settings.reference_rounds > 1
-    screen = Screen(
-        strata=strata,
-        offset=depths.after,
-        matched=depths.matched,
-        adjusting=curved.matrix[:, ~curved.tested],
-        trend_errors=np.linalg.qr(anchor.change.errors, mode="r") @ design.matrix.T,
-        term_contrasts=design.screen_contrasts,
-        tail=min(EXPECTED_BY_CHANCE[settings.test_presence] / (table.shape[0] * design.screen.shape[1]), 0.05) / 2,
-        penalty=settings.penalty,
-        presence=settings.test_presence,
-        n_orderings=settings.n_permutations + 1,
-        reach=REACH[redrawn],
-    )
-    thinned = replace(reads, values=table)
-    references = _choose(screen, thinned, settings, rng) if known is None else known
-    against = partial(screen.tally, screen.references(table, references))
-    work = _in_blocks(screen, thinned, np.arange(table.shape[0]), len(references), redrawn)
-    found = joined(spread(lambda block: against(screen.prepare(*block)), work, settings.n_jobs, "Phase 1"))
+    if stacked := bool(strata) and is_stacked(observed):
+        references = np.sort(rng.choice(len(rows), min(settings.n_references, len(rows)), replace=False))
+        found = tally_stacked(table, references, strata[0], design.screen_contrasts, settings)
+    else:
+        screen = Screen(
+            strata=strata,
+            offset=depths.after,
+            matched=depths.matched,
+            adjusting=curved.matrix[:, ~curved.tested],
+            trend_errors=np.linalg.qr(anchor.change.errors, mode="r") @ design.matrix.T,
+            term_contrasts=design.screen_contrasts,
+            tail=min(EXPECTED_BY_CHANCE[settings.test_presence] / (table.shape[0] * design.screen.shape[1]), 0.05) / 2,
+            penalty=settings.penalty,
+            presence=settings.test_presence,
+            n_orderings=settings.n_permutations + 1,
+            reach=REACH[redrawn],
+        )
+        thinned = replace(reads, values=table)
+        references = _choose(screen, thinned, settings, rng) if known is None else known
+        against = partial(screen.tally, screen.references(table, references))
+        work = _in_blocks(screen, thinned, np.arange(table.shape[0]), len(references), redrawn)
+        found = joined(spread(lambda block: against(screen.prepare(*block)), work, settings.n_jobs, "Phase 1"))
 
     counts, maxima = found.counts, np.sort(found.merits[:, 1:].max(axis=0))
     # The margin lets a permutation that repeats the real order tie with it, whatever the rounding.
     reached = len(maxima) - np.searchsorted(maxima, found.merits[:, 0] - 1e-5)
     # An unchanged feature is selected against each changed reference, and redraws leave a few of those.
-    fewest = 1 + (len(references) // 3 if redrawn else 0)
+    fewest = beyond_changed_references(counts[references]) if stacked else 1 + redrawn * (len(references) // 3)
     p_fwer = np.where(counts >= fewest, (1 + reached) / (len(maxima) + 1), 1)
     threshold = max(int(np.quantile(maxima, 1 - settings.fwer, method="higher")), fewest)
     associated = (p_fwer <= settings.fwer) & (counts >= fewest)
@@ -84,7 +90,15 @@ def select(anchor: Anchor, rng: np.random.Generator) -> Sets:
         np.sort(rows[references]),
         maxima.astype(int),
         threshold,
+        stacked,
     )
+
+
+def is_stacked(observed: Observed) -> bool:
+    """Whether Phase 1 is the paper's: random references drawn once, independent samples, and none of our additions."""
+    study, settings = observed.study, observed.study.settings
+    added = settings.reference_rounds > 1 or settings.match_depth or settings.test_presence
+    return not added and observed.known is None and study.design.subjects is None
 
 
 def in_order_of_data(anchor: Anchor) -> tuple[np.ndarray, np.ndarray]:
