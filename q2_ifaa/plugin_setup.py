@@ -77,6 +77,23 @@ plugin.pipelines.register_function(
     examples={"table_to_report": examples.table_to_report},
 )
 
+plugin.pipelines.register_function(
+    **registration(pipelines.published, random_state="The seed of the references, the shuffles and the bootstrap."),
+    outputs=[*RESULTS, ("heatmap", Visualization)],
+    output_descriptions={
+        "selection": "Phase 1, the findings: the associated features (set A), and every feature's selection count.",
+        "coefficients": "Phase 2: each feature's natural-log fold change against one reference from outside set A, "
+        "with its 95% interval. The rows marked significant are those of set A.",
+        "heatmap": "The associated features in each sample.",
+    },
+    name="Run IFAA as it was published",
+    description="Algorithm 1 of the paper, with the paper's defaults, for independent samples. Its findings are set A, "
+    "and no false discovery rate is claimed for them. They depend on the seed, and can be false where many features "
+    "change or the groups differ in sequencing depth. For a new study, use analyze.",
+    citations=[citations[key] for key in ("zhang2010mcp", "chen2008extended", "liu2020bootstrap")],
+    examples={"as_in_the_paper": examples.as_in_the_paper},
+)
+
 plugin.methods.register_function(
     **registration(methods.estimate),
     outputs=RESULTS,
@@ -112,7 +129,7 @@ plugin.methods.register_function(
         methods.ranks,
         taxonomy="The lineage of each feature, as Silva, Greengenes, GTDB or UNITE give it. Leave it out if the "
         "table's ids are lineages themselves, as after taxa collapse.",
-        random_state="The seed of the bootstrap, and of Phase 1 where `final_references` needs it.",
+        random_state="The seed of the bootstrap, and of Phase 1 where final references need it.",
     ),
     outputs=[("coefficients", FeatureData[IFAACoefficients])],
     output_descriptions={
@@ -191,7 +208,7 @@ plugin.visualizers.register_function(
 plugin.visualizers.register_function(
     **registration(
         visualizers.report,
-        selection="The selection from the same run of estimate as the coefficients. Leave it out for ratios, ranks "
+        selection="The selection from the same run as the coefficients. Leave it out for ratios, ranks "
         "and combine, which make none.",
         table="The table that was analysed. With it, the report can plot each feature's data.",
         metadata="Sample metadata, to view the samples by columns that are not in the model.",

@@ -24,6 +24,7 @@ def test_the_framework_finds_the_plugin(plugins):
         "heatmap",
         "report",
         "analyze",
+        "published",
     }
 
 

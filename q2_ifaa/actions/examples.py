@@ -81,6 +81,11 @@ def table_to_report(use: Usage) -> None:
     report.assert_output_type("Visualization")
 
 
+def as_in_the_paper(use: Usage) -> None:
+    _, coefficients, _ = _run(use, "published", **_inputs(use), test=["group"], adjust=["age"])
+    coefficients.assert_has_line_matching("run.json", ".*action.*published.*")
+
+
 def _study(design: Design = "independent", cohort: int = 0) -> SimulatedStudy:
     return simulate(n_samples=40, n_features=50, design=design, spike_in=True, cohort=cohort)
 

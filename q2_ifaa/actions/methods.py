@@ -55,8 +55,8 @@ def estimate(
     by: list[str] = None,
     smooth: list[str] = None,
 ) -> (Selection, Coefficients):  # type: ignore[syntax]
-    selection, coefficients = core.estimate(**_for_core(**locals()))
-    _repeat_warnings(coefficients)
+    selection, coefficients = core.estimate(**for_core(**locals()))
+    repeat_warnings(coefficients)
     return selection, coefficients
 
 
@@ -89,8 +89,8 @@ def ratios(
     by: list[str] = None,
     smooth: list[str] = None,
 ) -> Coefficients:
-    coefficients = core.ratios(**_for_core(**locals()))
-    _repeat_warnings(coefficients)
+    coefficients = core.ratios(**for_core(**locals()))
+    repeat_warnings(coefficients)
     return coefficients
 
 
@@ -134,8 +134,8 @@ def ranks(
     by: list[str] = None,
     smooth: list[str] = None,
 ) -> Coefficients:
-    coefficients = core.ranks(**_for_core(**{**locals(), "taxonomy": None if taxonomy is None else lineages(taxonomy)}))
-    _repeat_warnings(coefficients)
+    coefficients = core.ranks(**for_core(**{**locals(), "taxonomy": None if taxonomy is None else lineages(taxonomy)}))
+    repeat_warnings(coefficients)
     return coefficients
 
 
@@ -147,7 +147,7 @@ def combine(
     p_adjust_method: str = Settings.p_adjust_method,
 ) -> Coefficients:
     pooled = core.combine(**locals())
-    _repeat_warnings(pooled)
+    repeat_warnings(pooled)
     return pooled
 
 
@@ -167,7 +167,7 @@ def abundances(table: BIOMV210Format, coefficients: Coefficients) -> biom.Table:
     return biom.Table(scaled.values, scaled.feature_ids, scaled.sample_ids)
 
 
-def _for_core(table: BIOMV210Format, metadata: qiime2.Metadata, **parameters: Any) -> dict[str, Any]:
+def for_core(table: BIOMV210Format, metadata: qiime2.Metadata, **parameters: Any) -> dict[str, Any]:
     """QIIME 2 has no empty list: None stands for the core's default."""
     given = {name: value for name, value in parameters.items() if value is not None}
     if given["n_jobs"] == "auto":  # QIIME 2's other spelling of 0
@@ -175,7 +175,7 @@ def _for_core(table: BIOMV210Format, metadata: qiime2.Metadata, **parameters: An
     return {"table": sparse_table(table), "metadata": metadata.to_dataframe(), **given}
 
 
-def _repeat_warnings(coefficients: Coefficients) -> None:
+def repeat_warnings(coefficients: Coefficients) -> None:
     """For users who may never open the report."""
     for warning in coefficients.run["diagnostics"]["warnings"]:
         warn(warning["message"])

@@ -1,4 +1,4 @@
-"""IFAA on DataFrames, without QIIME 2: `estimate`, `ratios`, `ranks`, `combine` and `abundances`."""
+"""IFAA on DataFrames, without QIIME 2: `estimate`, `published`, `ratios`, `ranks`, `combine` and `abundances`."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -6,9 +6,12 @@ from .datatypes import Coefficients, Selection, Table
 from .settings import Settings
 
 if TYPE_CHECKING:
-    from .pipeline import abundances, combine, estimate, ranks, ratios
+    from .pipeline import abundances, combine, estimate, published, ranks, ratios
 
-__all__ = ["Coefficients", "Selection", "Settings", "Table", "abundances", "combine", "estimate", "ranks", "ratios"]
+__all__ = [
+    "Coefficients", "Selection", "Settings", "Table", "abundances", "combine", "estimate", "published", "ranks",
+    "ratios",
+]  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:

@@ -16,16 +16,20 @@ from .datatypes import Coefficients, Selection, Table
 from .effects import estimate_effects
 from .numerics import single_threaded
 from .reads import observe
-from .results import coefficient_tables, record_run, selection_table
+from .results import coefficient_tables, record_run, selection_table, with_set_a_as_findings
 from .scaled import on_run_scale
 from .selection import final_anchor, select
-from .settings import Settings
+from .settings import PUBLISHED, Settings
 from .study import as_table, check_settings, check_study, feature_rows
 from .taxa import build_tree, ranked_coefficients, sum_features
 
 NOT_FOR_RATIOS = (
     "load", "reference_features", "fwer", "n_references", "n_permutations", "penalty", "reference_rounds",
     "final_references", "load_fold_range", "trust_majority", "check_alternatives",
+)  # fmt: skip
+FOR_PUBLISHED = (
+    "test", "adjust", "reference_levels", "fwer", "n_references", "n_permutations", "penalty", "n_bootstraps",
+    "random_state", "n_jobs",
 )  # fmt: skip
 
 
@@ -70,6 +74,16 @@ def estimate(table: pd.DataFrame | Table, metadata: pd.DataFrame, **settings: An
         found = Coefficients(*coefficient_tables(anchor, rows, effects), run)
         checked = check_alternatives(table, metadata, anchor, found)
         return Selection(selection_table(anchor, sets), checked.run), checked
+
+
+def published(table: pd.DataFrame | Table, metadata: pd.DataFrame, **settings: Any) -> tuple[Selection, Coefficients]:
+    """Algorithm 1 of Li et al. (2021): `estimate` at the published settings, with set A as the findings.
+
+    It takes only the settings in `FOR_PUBLISHED`.
+    """
+    if unused := sorted(settings.keys() - set(FOR_PUBLISHED)):
+        raise TypeError(f"`published` takes no {unused[0]!r}, which is not in the paper. Use `estimate`.")
+    return with_set_a_as_findings(*estimate(table, metadata, **PUBLISHED | settings, check_alternatives=False))
 
 
 def ratios(

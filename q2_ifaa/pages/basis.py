@@ -53,7 +53,8 @@ def basis(run: Run) -> Basis:
         f"Total load, the amount of all microbes, was not measured, so changes are relative to {name}. They are "
         "changes in absolute abundance only if that stayed the same, which sequencing alone cannot show."
     )
-    return Basis(name, statement, f"Relative to {name}; total load was not measured.", assumed=True)
+    has_margins = run["action"] != "published"
+    return Basis(name, statement, f"Relative to {name}; total load was not measured.", assumed=has_margins)
 
 
 def screen_basis(run: Run) -> Basis:

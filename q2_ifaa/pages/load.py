@@ -30,9 +30,9 @@ class TotalLoad:
 
     @classmethod
     def of(cls, term: Term, run: Run) -> TotalLoad | None:
-        """None for ratios, which claim nothing of the total, and for a format that does not record it."""
+        """None for ratios and set A, which claim nothing of the total, and for a format that does not record it."""
         checks = next(entry for entry in run["diagnostics"]["terms"] if entry["term"] == term["name"])
-        if run["action"] == "ratios" or checks.get("load_lfc") is None:
+        if run["action"] in ("ratios", "published") or checks.get("load_lfc") is None:
             return None
         parts = parts_of(term)
         for part in parts:

@@ -52,7 +52,7 @@ ALTERNATIVE_COLUMNS = {
     **dict.fromkeys(["explained_by", "lost_by_grouping", "rests_on"], TEXT),
     "community_shift": one_of("beyond", "within"),
 }
-VERSION_3_COLUMNS = dict.fromkeys(["estimate", "ranks"], ALTERNATIVE_COLUMNS)  # by action; they come last
+VERSION_3_COLUMNS = dict.fromkeys(["estimate", "published", "ranks"], ALTERNATIVE_COLUMNS)  # by action; they come last
 REFIT_COLUMNS = {
     **dict.fromkeys(["feature_id", "term"], TEXT),
     "check": one_of("subject", "cluster", "same_samples", "adjust", "richness"),

@@ -29,6 +29,7 @@ def test_the_defaults(read, trial_report):
         "Simes",
     ]
     assert re.search(".*".join(steps), text)
+    assert re.search("with q2-ifaa .* extends IFAA .*sequencing depth, a test of presence.*in place of one", text)
     cited = [citation.split()[0] for citation in page.texts("#methods-text .caption")]
     assert cited == ["Li", "Smyth", "Firth", "Liu", "Storey", "Benjamini"]
     assert not re.search("from outside set A|out of the references|profile", page.text("main"))

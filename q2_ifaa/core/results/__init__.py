@@ -2,6 +2,7 @@
 
 from ..datatypes import Coefficients, Selection
 from .record import record_run
+from .set_a import with_set_a_as_findings
 from .tables import Listing, coefficient_tables, list_features, rarity_notes, selection_table, tabulate
 
 __all__ = [
@@ -14,4 +15,5 @@ __all__ = [
     "record_run",
     "selection_table",
     "tabulate",
+    "with_set_a_as_findings",
 ]

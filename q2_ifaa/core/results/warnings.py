@@ -79,7 +79,7 @@ MESSAGES = {
     ),
     "depth_not_matched": (
         _GAP + " and depth matching is off, so rare features can seem to change when they did not. Turn "
-        "`match_depth` on."
+        "`match_depth` on, as it is by default in `analyze`."
     ),
     "depth_approximate": (
         _GAP + ", and the table's values could not be traced back to counts, so depth was matched only roughly and "

@@ -6,6 +6,10 @@ CITATIONS = {
         "(2021). IFAA: robust association identification and inference for absolute abundance in microbiome analyses. "
         "Journal of the American Statistical Association 116(536), 1595–1608. doi:10.1080/01621459.2020.1860770"
     ),
+    "Chen and Chen, 2008": (
+        "Chen J, Chen Z (2008). Extended Bayesian information criteria for model selection with large model spaces. "
+        "Biometrika 95(3), 759–771. doi:10.1093/biomet/asn034"
+    ),
     "Liu et al., 2020": (
         "Liu H, Xu X, Li JJ (2020). A bootstrap Lasso + Partial Ridge method to construct confidence intervals for "
         "parameters in high-dimensional sparse linear models. Statistica Sinica 30(3), 1333–1355."

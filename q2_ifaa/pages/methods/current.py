@@ -105,6 +105,9 @@ def _zero(weights: list[float]) -> str:
 
 def calls(run: Run) -> Iterator[str]:
     settings = run["settings"]
+    if run["action"] == "published":
+        yield "The findings are the features of set A; Phase 2 gave only the sizes of their changes."
+        return
     if settings["test_presence"]:
         yield (
             f"Presence was tested by a logistic score test{' at matched depth' if settings['match_depth'] else ''}"

@@ -44,8 +44,8 @@ def _design(run: Run) -> Iterator[str]:
     cohorts = run["cohorts"]
     sizes = listed((f"{cohort['name']} ({counted(cohort['n_samples'], 'sample')})" for cohort in cohorts), MOST_NAMES)
     yield (
-        f"The {len(cohorts)} cohorts {sizes} were each analysed with IFAA (Li et al., 2021), and pooled with "
-        f"q2-ifaa {run['software_version']}."
+        f"The {len(cohorts)} cohorts {sizes} were each analysed with q2-ifaa, which extends IFAA (Li et al., 2021), "
+        f"and were pooled with its version {run['software_version']}."
     )
     titles = [f"“{describe(term)['title']}”" for term in in_order(run)]
     yield f"We pooled the comparison{'s' * (len(titles) > 1)} {listed(titles, 12)}."

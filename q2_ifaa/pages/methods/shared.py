@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...core.study import counted
+from ..basis import by_mode
 from ..prose import listed
 from ..terms import Run, orders
 
@@ -20,6 +21,8 @@ ADJUSTMENTS = {
 
 def error_rate(settings: dict[str, Any]) -> str:
     """What the findings are controlled at; follows "at"."""
+    if settings["p_adjust_method"] == "permutation":
+        return f"a family-wise error rate of {100 * settings['fwer']:g}%, as the features of set A"
     if settings["p_adjust_method"] == "none":
         return f"p ≤ {settings['fdr']:g}, with no correction for multiple tests"
     kind = "family-wise error" if settings["p_adjust_method"] == "holm" else "false discovery"
@@ -45,15 +48,31 @@ def design(run: Run) -> list[str]:
             adjusting.append(column["name"])
     pairs = dict.fromkeys(tuple(part["column"] for part in term["parts"]) for term in model["terms"])
     tested += [f"the interaction of {listed(pair)}" for pair in pairs if len(pair) == 2]
+    software, added = f"q2-ifaa {run['software_version']} (random seed {settings['random_state']})", _extensions(run)
+    method = software if added else f"IFAA (Li et al., 2021) as implemented in {software}"
     return [
-        f"Differential abundance was analysed with IFAA (Li et al., 2021) as implemented in q2-ifaa "
-        f"{run['software_version']} (random seed {settings['random_state']}), on "
+        f"Differential abundance was analysed with {method}, on "
         f"{counted(len(run['samples']['ids']), 'sample')}{subjects}.",
+        *([f"q2-ifaa extends IFAA (Li et al., 2021), here with {listed(added, 12)}."] if added else []),
         f"Of {counted(features['n_input'], 'feature')}, {features['n_analysed']:,} were analysed (prevalence "
         f"cutoff {100 * settings['prevalence_cutoff']:g}%); no pseudocounts were added.",
         f"We tested {listed(tested, 12)}{' in one model' if len(tested) > 1 else ''}"
         f"{', adjusting for ' + listed(adjusting, 12) if adjusting else ''}.",
     ]
+
+
+def _extensions(run: Run) -> list[str]:
+    """What this run did that the paper's Algorithm 1 does not."""
+    settings, model = run["settings"], run["model"]
+    used = {
+        "matching of sequencing depth": settings["match_depth"],
+        "a test of presence": settings["test_presence"],
+        "all common features as references in place of one": by_mode(run),
+        "a measured total load": model["anchor"] in ("load", "partial_load"),
+        "analytic standard errors in place of the bootstrap": model["inference"] != "bootstrap",
+        "findings taken from p values in place of its selection step": run["action"] not in ("published", "ratios"),
+    }
+    return [name for name, applies in used.items() if applies]
 
 
 def selection(run: Run) -> list[str]:
@@ -66,11 +85,15 @@ def selection(run: Run) -> list[str]:
         "load": "the measured load",
     }.get(run["model"]["anchor"], drawn)
     permutations = counted(len(selection["permutation_maxima"]), "permutation")
+    tuned = floor = ""
+    if selection.get("penalty_rule") == "ebic":
+        tuned = ", tuned over all features by the extended BIC (Chen and Chen, 2008)"
+        floor = " As an addition to the paper, a count also had to exceed the number of references that reached it."
     return [
         f"In Phase 1, each feature's log-ratio to {against} was regressed on the model with "
-        f"{_PENALTIES[settings['penalty']]}, and features whose selection count passed a threshold from "
+        f"{_PENALTIES[settings['penalty']]}{tuned}, and features whose selection count passed a threshold from "
         f"{permutations}{' that respected the subjects' if run['model']['n_subjects'] else ''} (family-wise error "
-        f"rate {100 * settings['fwer']:g}%) formed set A."
+        f"rate {100 * settings['fwer']:g}%) formed set A.{floor}"
     ]
 
 

@@ -1,0 +1,45 @@
+"""The paper's findings: set A, in place of what Phase 2's q values would call."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..datatypes import SIGNED_COUNT, Coefficients, Selection
+
+# Of a feature's largest signed count. Without it, one stray selection would list a feature under a second term.
+LEAST_SHARE = 0.5
+NO_ESTIMATE = "In set A, but it shares too few samples with the reference for a fold change."
+
+
+def with_set_a_as_findings(selection: Selection, coefficients: Coefficients) -> tuple[Selection, Coefficients]:
+    """Both results of one run. Set A is over all terms at once, so a feature goes under those that selected it most."""
+    rows, run = coefficients.table, coefficients.run
+    features = selection.table.loc[rows["feature_id"].unique()]
+    signed = features[[SIGNED_COUNT + term["name"] for term in run["model"]["terms"]]].to_numpy()
+    carries = (np.abs(signed) >= LEAST_SHARE * np.abs(signed).max(axis=1, keepdims=True)).ravel()
+    found = carries & np.repeat(features["associated"].to_numpy(), signed.shape[1])
+    q = np.where(carries, np.repeat(features["p_fwer"].to_numpy(), signed.shape[1]), 1)
+    estimated = rows["lfc"].notna().to_numpy()
+    sign = np.where(estimated, rows["lfc"], signed.ravel())
+    table = rows.assign(
+        q=np.where(found | rows["q"].notna(), q, np.nan),
+        significant=found,
+        direction=np.select([~found, sign > 0], ["", "up"], "down").astype(object),
+        evidence=np.where(found, "abundance", "").astype(object),
+        note=rows["note"].mask(found & ~estimated, NO_ESTIMATE),
+        load_lfc_min=np.nan,
+        load_lfc_max=np.nan,
+    )
+    # Margins, global tests and detectable changes all describe Phase 2's tests.
+    terms = [{**term, "detectable_lfc": None, "detectable_lfc_best": None} for term in run["diagnostics"]["terms"]]
+    run = {
+        **run,
+        "action": "published",
+        "settings": {**run["settings"], "fdr": run["settings"]["fwer"], "p_adjust_method": "permutation"},
+        "model": {**run["model"], "global_tests": []},
+        "diagnostics": {**run["diagnostics"], "terms": terms},
+    }
+    untested = coefficients.global_tests.iloc[:0]
+    return replace(selection, run=run), replace(coefficients, table=table, global_tests=untested, run=run)

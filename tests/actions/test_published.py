@@ -1,0 +1,46 @@
+"""The paper's algorithm in one step."""
+
+import pandas as pd
+import pytest
+
+from q2_ifaa import core
+from q2_ifaa.core.pipeline import FOR_PUBLISHED
+from q2_ifaa.core.settings import PUBLISHED
+
+MODEL = {"test": ["group", "diet"], "adjust": ["age"], "n_bootstraps": 50}
+
+
+@pytest.fixture(scope="module")
+def results(ifaa, pilot_inputs):
+    return ifaa.published(**pilot_inputs, **MODEL)
+
+
+def test_it_counts_and_estimates_as_the_six_flags_do(ifaa, pilot_inputs, results):
+    flags = ifaa.estimate(**pilot_inputs, **MODEL, **PUBLISHED)
+    pd.testing.assert_frame_equal(results.selection.view(pd.DataFrame), flags.selection.view(pd.DataFrame))
+    ours, theirs = (each.coefficients.view(core.Coefficients).table for each in (results, flags))
+    figures = ["lfc", "ci_lower", "ci_upper", "p"]
+    pd.testing.assert_frame_equal(ours[figures], theirs[figures])
+
+
+def test_its_findings_are_set_a(results):
+    results.coefficients.validate()
+    selection, coefficients = results.selection.view(core.Selection), results.coefficients.view(core.Coefficients)
+    rows, set_a = coefficients.table, selection.table.query("associated")
+    found = rows[rows["significant"]]
+    assert set(found["feature_id"]) == set(set_a.index) != set()
+    assert found["q"].tolist() == set_a.loc[found["feature_id"], "p_fwer"].tolist()
+    assert rows["significant"].equals(rows["q"] <= 0.2)
+    assert found["direction"].eq("up").equals(found["lfc"] > 0)
+    assert coefficients.global_tests.empty
+
+
+def test_it_takes_only_the_papers_parameters(plugins, pilot):
+    assert set(plugins["ifaa"].actions["published"].signature.parameters) == {"metadata", *FOR_PUBLISHED}
+    with pytest.raises(TypeError, match=r"takes no 'fdr'.*Use `estimate`"):
+        core.published(pilot.table, pilot.metadata, test=["group"], fdr=0.1)
+
+
+def test_other_actions_take_its_results(ifaa, pilot_inputs, results):
+    assert len(ifaa.differentials(results.coefficients).differentials.view(pd.DataFrame)) > 30
+    assert len(ifaa.abundances(pilot_inputs["table"], results.coefficients).abundances.view(pd.DataFrame)) > 30
