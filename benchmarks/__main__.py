@@ -13,7 +13,7 @@ from typing import Any
 from . import page
 from .options import Options, Skipped
 
-ACCURACY = ("studies", "margins", "alternatives", "simulations", "paper")
+ACCURACY = ("studies", "margins", "alternatives", "simulations", "paper", "rules")
 TIMINGS = ("speed", "command", "large", "jobs", "published")
 SECTIONS = ("rivals", *ACCURACY, *TIMINGS, "machine")
 GROUPS = {"accuracy": ACCURACY, "timings": TIMINGS, "plugin": SECTIONS[1:]}

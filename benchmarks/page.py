@@ -13,7 +13,7 @@ import pandas as pd
 from .options import ROOT
 
 DOCS = ROOT / "docs"
-PAGES = ("benchmarks.md", "validation.md")
+PAGES = ("benchmarks.md", "validation.md", "method.md")
 
 
 @dataclass(frozen=True)

@@ -192,9 +192,9 @@ NOT_TUNED = {
     "effects.finishing": "NORMAL_DF",
     "effects.margins": "HALVINGS",
     "numerics.mode": "GRID",
-    "numerics.moderation": "FEWEST_DF",
     "numerics.regression": "MOST_LEVERAGE",
     "reads.capacity": "MOST_OPERATIONS BLOCK_BYTES",
     "reads.detection": "HIGHEST_LIMIT CROWD",
     "reads.thinning": "LEVELS EXACT GROWTH TABULATED",
+    "study.table.steps": "LOOKED_AT",
 }

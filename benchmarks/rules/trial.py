@@ -66,7 +66,7 @@ def figures(studies: Iterable[Study]) -> pd.Series:
                 "fdr": unchanged["found"].abs().sum() / max(rows["found"].abs().sum(), 1),
                 "power": (changed["found"] == np.sign(truth[truth != 0])).mean(),
                 "tail": (unchanged["p"].dropna() < 0.01).mean(),
-                "bias": abs(unchanged["lfc"].median()),
+                "bias": abs(unchanged["lfc"].dropna().median()),
             }
         )
     return pd.DataFrame(scores).mean()

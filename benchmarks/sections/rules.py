@@ -15,7 +15,7 @@ from ..rules.studies import CASES, drawn
 from ..rules.trial import figures, switched_off, tested
 from ..study import Study
 
-MORE_RUNS = 3  # times as many as the tests make
+MORE_RUNS = 2  # times as many as the tests make
 FORMS = {"fdr": ".2f", "tail": ".3f", "power": ".2f", "bias": ".2f"}
 
 
@@ -67,7 +67,7 @@ def _simulated(case: str, options: Options) -> dict[str, tuple[str, ...]]:
         with switched_off(rule):
             after = figures(studies)
         pairs = ((page.cell(before[name], form), page.cell(after[name], form)) for name, form in FORMS.items())
-        cells[rule.name] = (f"`{case}`", *(" → ".join(filter(None, pair)) for pair in pairs))
+        cells[rule.name] = (f"`{case}`", *(first and f"{first} → {second or 'none'}" for first, second in pairs))
     return cells
 
 

@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks import page
 from benchmarks.rules.listing import APART, NOT_TUNED, RULES
 from benchmarks.rules.studies import CASES, drawn
 from benchmarks.rules.trial import figures, switched_off
+from benchmarks.sections.rules import numbers
 from q2_ifaa import core
 
 # The figure, the worst that it may be as things are, and how much worse it must get without the number.
@@ -85,6 +87,11 @@ def test_every_number_has_a_test():
     assert {name for name, rule in RULES.items() if not rule.test and name not in EXPECTED} == {"LEAST_VARIATION"}
     for path, name in (rule.test.split("::") for rule in RULES.values() if rule.test):
         assert f"def {name}(" in (Path(__file__).parent / path).read_text(encoding="utf-8")
+
+
+def test_the_method_gives_the_numbers_as_they_are():
+    written = (page.DOCS / "method.md").read_text(encoding="utf-8")
+    assert page.text(numbers()) in written, "Run `python -m benchmarks rules --write-docs`."
 
 
 def named_numbers(module):
