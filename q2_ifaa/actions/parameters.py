@@ -21,8 +21,8 @@ INPUTS = {
         "The feature table. Raw counts are best: there is no need to rarefy, normalize or add a pseudocount.",
     ),
     "taxonomy": (FeatureData[Taxonomy], "Names for the features. A feature that it lacks is shown by its id."),
-    "selection": (FeatureData[IFAASelection], "The selection made by estimate."),
-    "coefficients": (FeatureData[IFAACoefficients], "The coefficients made by estimate, ratios, ranks or combine."),
+    "selection": (FeatureData[IFAASelection], "The selection made by estimate or published."),
+    "coefficients": (FeatureData[IFAACoefficients], "The coefficients made by another action of this plugin."),
 }
 
 PARAMETERS = {

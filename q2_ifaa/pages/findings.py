@@ -99,8 +99,8 @@ def _presence_is_clear(row: Any) -> bool:
 def _sentence(term: Term, row: Any, run: Run, references: list[str]) -> str:
     against = f", relative to {references[0]}" if run["action"] == "ratios" else ""
     abundance = "" if math.isnan(row.lfc) else f"{_abundance(term, row)}{against}.{_observed(row)}"
-    if row.evidence == "abundance":
-        return capital(abundance)
+    if row.evidence == "abundance":  # set A can hold a feature that has no fold change
+        return capital(abundance or f"{describe(term)[row.way]}.")
     presence = _presence(term, row, " at matched depth" if run["settings"]["match_depth"] else "")
     if row.way == "mixed":
         return f"{presence} But where present it goes the other way: {abundance}"

@@ -22,7 +22,7 @@ function byPattern(a, b) {
 // The numbers that a finding rests on.
 function cellText(row, room) {
   const presence = row.evidence !== "abundance" && backs(row, row.presence) && presenceText(row);
-  const text = [restsOnAbundance(row) && `×${row.folds[0]}`, presence].filter(Boolean);
+  const text = [restsOnAbundance(row) && row.folds && `×${row.folds[0]}`, presence].filter(Boolean);
   const choices = row.way === "mixed" ? [text.join(", "), "mixed"] : text;
   return choices.find((choice) => textWidth(choice, 11) <= room) ?? "";
 }
