@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..core.datatypes import Coefficients, Selection, Table
 from ..core.study import check_origin
-from . import alternatives, download, findings, firm, methods, non_microbes, prose, samples, terms
+from . import alternatives, courses, download, findings, firm, methods, non_microbes, prose, samples, terms
 from .basis import basis, by_mode, majority_weights
 from .comparisons import comparison, pooled
 from .labels import Labels, label_features
@@ -72,11 +72,13 @@ def write_report(
         n_associated=int(features["associated"].sum()) if selection else None,
         strongest=_strongest(rows, labels, run),
         global_counts=global_tests.groupby("column")["significant"].sum().to_dict(),
+        n_global=global_tests.loc[global_tests["significant"], "feature_id"].nunique(),
         samples_left_out=_by_reason((sample["id"], sample["reason"]) for sample in run["samples"]["left_out"]),
         features_left_out=_by_reason(zip(untested["feature_id"], prose.merged(untested["note"]), strict=True)),
         data={
             "terms": described,
             "columns": columns,
+            "courses": courses.for_page(run, table, metadata, {i: labels.ids[i] for i in np.flatnonzero(tested)}),
             "samples": {key: run["samples"][key] for key in ("ids", "reads", "kept")},
             "checked": alternatives.record(run) is not None,
             "fdr": run["settings"]["fdr"],

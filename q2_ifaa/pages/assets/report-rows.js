@@ -203,7 +203,7 @@ function globalColumns(onChoose) {
       title: "Result",
       kind: "words",
       key: (row) => Number(!row.significant),
-      cell: (row) => (row.significant ? "some levels differ" : element("span", "none", "no difference shown")),
+      cell: (row) => (row.significant ? "differs" : element("span", "none", "no difference shown")),
     },
     qColumn,
   ];
@@ -218,9 +218,15 @@ function observedText({ observed, folds }) {
   );
 }
 
+// One level's effect, or the interaction that tests whether the levels differ.
+const besideText = (row) =>
+  `${row.term.title}: ${foldText(row) || "no fold change"}${row.q === null ? "" : `, ${DATA.qName} ${qText(row.q)}`}`;
+
 function featureNodes(row, load) {
   const { feature } = row;
-  const others = DATA.terms.filter((term) => term !== row.term && pooled(term.rows.way, feature.position));
+  const others = DATA.terms.filter(
+    (term, i) => term !== row.term && !row.term.beside.includes(i) && pooled(term.rows.way, feature.position),
+  );
   const selected = feature.count === null ? "" : `selected ${feature.count} of ${DATA.selection.n_references} times`;
   const facts = [
     [`${DATA.qName} value`, qText(row.q)],
@@ -231,6 +237,7 @@ function featureNodes(row, load) {
     [row.term.oddsScale, row.finding.includes(`CI ${row.odds?.[1]} to ${row.odds?.[2]}`) ? "" : intervalText(row.odds)],
     ["Seen in", row.nPresent === null ? "" : `${whole(row.nPresent)} of ${counted(DATA.samples.ids.length, "sample")}`],
     ["Phase 1", [selected, roleText(feature)].filter(Boolean).join("; ")],
+    ["Side by side", row.term.beside.map((term) => besideText(rowOf(DATA.terms[term], feature.position))).join("\n")],
     ["Also a finding in", others.map((term) => term.title).join("\n")],
     ["Note", row.way !== "mixed" && row.note],
   ].filter(([, value]) => value);

@@ -37,6 +37,7 @@ const load = new LoadControl(
     drawVolcano();
   },
 );
+const courses = DATA.courses && new Courses(CELLS, chooseFeature);
 const forestPages = new Pager($("forest-pages"), FOREST_ROWS, "finding", drawForest);
 const steps = new Steps($("steps"), (step) => {
   chooseFeature(state.order[placeOfChosen() + step].feature.position);
@@ -168,6 +169,7 @@ function chooseFeature(position, { reveal = false } = {}) {
   describeFeature();
   figures.refits.draw((width) => refitsSpec(state.term, state.term.rows.refits[position], width));
   if (CELLS) drawSamples();
+  courses?.show(position);
   if (reveal) $("feature-text").scrollIntoView({ block: "nearest" });
 }
 

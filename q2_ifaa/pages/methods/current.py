@@ -118,10 +118,11 @@ def calls(run: Run) -> Iterator[str]:
         )
     families = {tuple(part["column"] for part in term["parts"]) for term in run["model"]["terms"]}
     if len(families) > 1 and settings["p_adjust_method"] in ("storey", "BH", "BY"):
+        levels = ", and each level that it was estimated at" * any(term.get("by") for term in run["model"]["terms"])
         yield (
             f"P values were adjusted by the {shared.ADJUSTMENTS[settings['p_adjust_method']]} within each "
-            "tested column or interaction, in two stages so that the rate also holds over those with findings "
-            "(Benjamini and Bogomolov, 2014)."
+            f"tested column or interaction{levels}, in two stages so that the rate also holds over those with "
+            "findings (Benjamini and Bogomolov, 2014)."
         )
     else:
         yield from shared.adjustment(run)

@@ -40,16 +40,20 @@ def design(run: Run) -> list[str]:
         kind = f"baseline: {column['baseline']}" if column["levels"] else f"as a slope{standardized}"
         if settings.get("all_pairs") and len(column["levels"]) > 2:
             kind = "every pair of levels"
+        if knots := column.get("knots"):
+            kind = f"as a natural cubic spline with knots at {listed((f'{knot:g}' for knot in knots), 12)}"
         if order := orders(run).get(column["name"]):
             kind += f"; and a linear trend over {listed(order, 12)}"
         if column["tested"]:
             tested.append(f"{column['name']} ({kind})")
         else:
-            adjusting.append(column["name"])
+            adjusting.append(f"{column['name']} ({kind})" if knots else column["name"])
     pairs = dict.fromkeys(tuple(part["column"] for part in term["parts"]) for term in model["terms"])
     tested += [f"the interaction of {listed(pair)}" for pair in pairs if len(pair) == 2]
     software, added = f"q2-ifaa {run['software_version']} (random seed {settings['random_state']})", _extensions(run)
     method = software if added else f"IFAA (Li et al., 2021) as implemented in {software}"
+    by = list(dict.fromkeys(term["by"] for term in model["terms"] if term.get("by")))
+    by_level = [f"Effects were estimated at each level or knot of {listed(by)}, as contrasts of that one model."]
     return [
         f"Differential abundance was analysed with {method}, on "
         f"{counted(len(run['samples']['ids']), 'sample')}{subjects}.",
@@ -58,6 +62,7 @@ def design(run: Run) -> list[str]:
         f"cutoff {100 * settings['prevalence_cutoff']:g}%); no pseudocounts were added.",
         f"We tested {listed(tested, 12)}{' in one model' if len(tested) > 1 else ''}"
         f"{', adjusting for ' + listed(adjusting, 12) if adjusting else ''}.",
+        *(by_level if by else ()),
     ]
 
 
