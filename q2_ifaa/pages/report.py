@@ -81,6 +81,7 @@ def write_report(
             "courses": courses.for_page(run, table, metadata, {i: labels.ids[i] for i in np.flatnonzero(tested)}),
             "samples": {key: run["samples"][key] for key in ("ids", "reads", "kept")},
             "checked": alternatives.record(run) is not None,
+            "findsSetA": run["action"] == "published",
             "fdr": run["settings"]["fdr"],
             "qName": "p" if run["settings"]["p_adjust_method"] == "none" else "q",
             "matched": run["settings"]["match_depth"],

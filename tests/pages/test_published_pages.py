@@ -34,6 +34,7 @@ def test_the_report(read, run, tmp_path):
     methods = page.text("#methods-text")
     assert re.search("IFAA .* as implemented in.*extended BIC.*The findings are the features of set A.*Chen J", methods)
     assert not re.search("(?i)false discovery|Benjamini|margin|extends|global test", page.text("body"))
+    assert not re.search("come from Phase 2|need not match|dashed line|corrected for the number", page.text("body"))
 
 
 def test_a_feature_of_set_a_that_has_no_fold_change(read, run, tmp_path):

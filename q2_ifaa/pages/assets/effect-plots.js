@@ -205,7 +205,7 @@ function volcanoSpec(term, rows, chosen, load, width) {
     shape: row.lfc < low ? "triangle-left" : row.lfc > high ? "triangle-right" : "circle",
     sure: height(row.p),
   }));
-  const cutoff = term.largestP === null ? [] : [{ sure: height(term.largestP) }];
+  const cutoff = term.largestP === null || DATA.findsSetA ? [] : [{ sure: height(term.largestP) }];
   const inner = width - 76;
   const x = ratioChannel("lfc", [low, high], inner, wrap(term.scale + term.per, inner));
   const y = {

@@ -243,6 +243,8 @@ function featureNodes(row, load) {
   ].filter(([, value]) => value);
   let verdict = "Not a finding: no change was shown, which does not rule one out.";
   if (row.p <= DATA.fdr) verdict = "Not a finding: among so many tests, evidence this strong can arise by chance.";
+  if (DATA.findsSetA && !feature.associated) verdict = "Not a finding: it is outside set A.";
+  else if (DATA.findsSetA) verdict = "In set A, but for another comparison.";
   if (row.p === null) verdict = "Not tested.";
   return [
     element("h3", "exact", feature.name),
