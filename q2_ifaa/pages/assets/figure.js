@@ -148,11 +148,12 @@ function ratioTicks(low, high, most) {
 function ratioChannel(field, domain, length, title) {
   const ticks = ratioTicks(...domain, Math.max(2, Math.floor(length / 48)));
   const [values, labels] = [0, 1].map((part) => ticks.map((tick) => tick[part]));
+  const overhang = Math.max(0, ...labels.map((label) => textWidth(label))) / 2 - 14; // past the plot's own margin
   return {
     field,
     type: "quantitative",
     scale: { domain, nice: false, zero: false },
-    axis: { title, values, labelTexts: labels, labelFlush: true },
+    axis: { title, values, labelTexts: labels, labelFlush: Math.max(1, overhang) },
   };
 }
 
