@@ -119,6 +119,9 @@ PARTS = {
     "Tests and findings": [
         Rule("numerics.moderation", "FEWEST_TO_LEARN_FROM", 2, "four-features",
              "A few variances pass for alike, and p values are too small"),
+        Rule("numerics.moderation", "FEWEST_DF", 0.5, None,
+             "With three subjects, features whose responses differ most among them are false findings",
+             "effects/test_repeats.py::test_three_subjects_that_respond_each_in_its_own_way_give_no_findings"),
         Rule("numerics.moderation", "TREND_TERMS", 1, "cultures",
              "Common features are given the variance of rare ones, which costs power"),
         Rule("numerics.moderation", "MOST_PRIOR_DF", 10_000, "daily",

@@ -9,6 +9,7 @@ from .clusters import Subjects
 
 FEWEST_TO_LEARN_FROM = 10  # features, for each coefficient of the trend: fewer would each be drawn towards itself
 TREND_TERMS = 3  # a parabola: variances rise from the detection limit, and then level off
+FEWEST_DF = 2.5  # for a variance to teach the others: those of three subjects cannot show how much features differ
 PRIOR_CLUSTERS = 5  # the typical correlation counts as this many of a feature's own clusters, which alone are too noisy
 MOST_CORRELATION = 0.95  # at 1 the subjects' variance is infinite, and no term between them can be estimated
 # Robust variances by cluster seem more alike than they are. Without this bound on the prior's degrees of freedom, a
@@ -20,9 +21,9 @@ def moderate(variances: np.ndarray, df: np.ndarray, covariate: np.ndarray) -> tu
     """Variances drawn towards a parabola in `covariate`, and their degrees of freedom. Arrays run over features.
 
     This is the empirical Bayes rule of Smyth (2004): s~^2 = (d0 s0^2 + d s^2) / (d0 + d), on d0 + d degrees of
-    freedom, with s0 and d0 from the mean and the variance of log s^2 where d rounds to 1 or more. NaN is passed over.
+    freedom, with s0 and d0 from the mean and the variance of log s^2 where d is over `FEWEST_DF`. NaN is passed over.
     """
-    sound = (df.round() >= 1) & (variances > 0)
+    sound = (df > FEWEST_DF) & (variances > 0)
     if sound.sum() < FEWEST_TO_LEARN_FROM:
         return variances, df
     matrix, half = np.vander(covariate, min(sound.sum() // FEWEST_TO_LEARN_FROM, TREND_TERMS)), df[sound] / 2

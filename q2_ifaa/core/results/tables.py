@@ -79,7 +79,7 @@ def tabulate(listing: Listing, effects: Effects, anchor: Anchor) -> tuple[pd.Dat
     notes = np.repeat(listing.notes[:, None], len(terms), axis=1)
     before, after = notes[where], _row_notes(own, found, listing.only_reference)
     notes[where] = np.where((before != "") & (after != ""), before + " ", before) + after
-    between_levels = [len(term.columns) == 1 and bool(term.columns[0].levels) for term in design.terms]
+    between_levels = [len(term.columns) == 1 and bool(term.columns[0].points) for term in design.terms]
     presence_change = np.where(between_levels, own.presence_change.clip(-1, 1), own.presence_change)
     table = {
         "feature_id": np.repeat(ids, len(terms)),

@@ -65,3 +65,13 @@ def test_groupings_that_do_not_nest_are_refused(model, message):
     columns = {"x": np.arange(48) % 2 * 1.0, "mouse": np.arange(48) // 2, "cage": np.arange(48) // 6}
     with pytest.raises(ValueError, match=message):
         fit(sequenced(np.zeros((48, 20)), np.random.default_rng(0)), columns, **model)
+
+
+def test_three_subjects_that_respond_each_in_its_own_way_give_no_findings():
+    who, x, found = np.arange(90) // 30, np.arange(90) % 2 * 1.0, 0
+    for rng in map(np.random.default_rng, range(30)):
+        levels, responses = rng.normal(size=(2, 3, 300))[:, who]
+        shift = levels + responses * rng.lognormal(-0.5, 0.7, 300) * (x[:, None] - 0.5) + rng.normal(size=(90, 300))
+        table = sequenced(shift, rng) * (rng.random((90, 300)) < rng.beta(3, 1.5, 300))
+        found += fit(table, {"x": x, "who": who}, subject="who", check_alternatives=False)[1].table["significant"].any()
+    assert found <= 1

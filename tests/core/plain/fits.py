@@ -56,7 +56,7 @@ def moderate(variances, fits):
     s2 = np.array(variances)
     nu = np.array([fit.nu for fit in fits])
     x = np.log1p([fit.mean_log for fit in fits])
-    teach = nu > 0.5
+    teach = nu > 2.5
     if teach.sum() < 10:
         return s2, nu
     half = nu[teach] / 2
