@@ -124,6 +124,8 @@ def _on_community(checked: dict[str, Any], run: Run) -> Iterator[str]:
     if checked["shifts"]:
         n = sum(shift["n_findings"] - shift["n_beyond"] for shift in checked["shifts"])
         yield f"Comparing samples of equal richness overturns {_findings(n)}."
+    elif run["model"]["anchor"] != "majority":
+        yield "Richness was not checked, since it follows the change in total load that you gave."
     elif run["settings"]["test_presence"]:
         yield "Richness, the number of features seen, did not clearly shift."
 

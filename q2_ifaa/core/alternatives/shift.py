@@ -18,9 +18,12 @@ SHIFT_P = 0.01  # at 0.05, many studies would be told of a shift of a few per ce
 
 
 def community_shifts(trial: Trial) -> list[dict[str, Any]]:
-    """The terms with findings along which richness shifts. A finding stands out if it is one at equal richness too."""
-    findings, design = trial.findings, trial.study.design
-    if not (trial.study.settings.test_presence and findings.significant.any()):
+    """The terms with findings along which richness shifts. A finding stands out if it is one at equal richness too.
+
+    Where the change in load is known, richness at matched depth follows it, and adjusting would only take it out again.
+    """
+    findings, design, blind = trial.findings, trial.study.design, trial.anchor.observed.anchor_kind == "majority"
+    if not (blind and trial.study.settings.test_presence and findings.significant.any()):
         return []
     richness = log_richness(trial.anchor)
     change, p = shifts(richness, design)

@@ -263,3 +263,10 @@ def test_many_related_columns_make_few_refits_and_one_warning():
     assert (len(record(result)["adjusted"]), len(record(result)["untried"])) == (MOST_COLUMNS, 31 - MOST_COLUMNS)
     assert record(result)["n_refits"] <= 2 * MOST_COLUMNS + 1
     assert len(record(result)["notes"]) <= 2
+
+
+def test_a_measured_fall_in_load_is_not_overturned_by_the_richness_that_it_costs():
+    study = simulate(80, 150, changed=0.9, rising=0, fold=(4, 8), depth=2000, seed=1)
+    result = run(study.table, study.metadata[["group", "load"]], load="load")
+    assert result.table["significant"].sum() > 50
+    assert record(result)["shifts"] == [] and not marked(result, "community_shift")
