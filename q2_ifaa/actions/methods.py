@@ -1,5 +1,6 @@
 """The actions that make artifacts."""
 
+from pathlib import Path
 from typing import Any
 
 import biom
@@ -11,10 +12,12 @@ from q2_types.feature_table import BIOMV210Format
 from q2_ifaa import core
 from q2_ifaa.actions.fold_changes import by_term, complete_rows
 from q2_ifaa.actions.framework import warn
-from q2_ifaa.actions.views import lineages, sparse_table
+from q2_ifaa.actions.views import artifact_uuid, lineages, sparse_table
 from q2_ifaa.core.datatypes import Coefficients, Selection
 from q2_ifaa.core.settings import Settings
+from q2_ifaa.types.formats import IFAACoefficientsDirectoryFormat
 from q2_ifaa.types.metadata import as_metadata
+from q2_ifaa.types.transformers import load_coefficients
 
 
 def estimate(
@@ -140,13 +143,16 @@ def ranks(
 
 
 def combine(
-    coefficients: Coefficients,  # a list of them: QIIME 2 annotates the view of one
+    coefficients: IFAACoefficientsDirectoryFormat,  # a list of them: QIIME 2 annotates the view of one
     names: list[str] = None,
     term_map: list[str] = None,
     fdr: float = Settings.fdr,
     p_adjust_method: str = Settings.p_adjust_method,
 ) -> Coefficients:
-    pooled = core.combine(**locals())
+    pooled = core.combine(**{**locals(), "coefficients": list(map(load_coefficients, coefficients))})
+    # Names are given by position, so the user needs something by which to check them.
+    for cohort, folder in zip(pooled.run["cohorts"], coefficients, strict=True):
+        cohort["uuid"] = artifact_uuid(Path(str(folder)))
     repeat_warnings(pooled)
     return pooled
 

@@ -1,5 +1,6 @@
-"""Other plugins' artifacts, as the core and the pages take them."""
+"""Artifacts, as the core and the pages take them."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -15,13 +16,19 @@ def sparse_table(table: BIOMV210Format) -> Table:
     with table.open() as hdf5:
         features, samples = ([name.decode() for name in hdf5[f"{axis}/ids"][:]] for axis in ("observation", "sample"))
         parts = tuple(hdf5[f"observation/matrix/{part}"][:] for part in ("data", "indices", "indptr"))
-    return Table(sparse.csr_matrix(parts, shape=(len(features), len(samples))), features, samples, _is_relative(table))
+    relative = "FeatureTable[RelativeFrequency" in _about(Path(str(table)).parent)
+    return Table(sparse.csr_matrix(parts, shape=(len(features), len(samples))), features, samples, relative)
 
 
-def _is_relative(table: BIOMV210Format) -> bool:
-    """A method is told no semantic types, but the file lies in its archive, whose metadata.yaml names the type."""
-    about = Path(str(table)).parent.parent / "metadata.yaml"
-    return about.is_file() and "FeatureTable[RelativeFrequency" in about.read_text(encoding="utf-8")
+def artifact_uuid(data: Path) -> str | None:
+    found = re.search(r"^uuid: (\S+)", _about(data), re.MULTILINE)
+    return found[1] if found else None
+
+
+def _about(data: Path) -> str:
+    """A method is told neither an input's type nor its UUID, but the archive names both beside its data folder."""
+    about = data.parent / "metadata.yaml"
+    return about.read_text(encoding="utf-8") if about.is_file() else ""
 
 
 def lineages(taxonomy: TSVTaxonomyFormat) -> pd.Series:

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -65,6 +66,17 @@ def test_a_pooled_result_is_saved_whole_and_holds_no_sample(ifaa, cohorts, pilot
     (folder / "cohorts.tsv").unlink()
     with pytest.raises(ValidationError, match="cohorts.tsv is missing"):
         qiime2.Artifact.import_data(COEFFICIENTS, folder)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("order", [1, -1])
+def test_record_and_report_say_which_artifact_got_which_name(ifaa, cohorts, exported, order):
+    given = artifacts(cohorts)[::order]
+    expected = [("Oslo", str(given[0].uuid)), ("Lima", str(given[1].uuid))]
+    (pooled,) = ifaa.combine(given, names=["Oslo", "Lima"])
+    assert [(cohort["name"], cohort["uuid"]) for cohort in pooled.view(core.Coefficients).run["cohorts"]] == expected
+    page = (exported(ifaa.report(pooled)[0]) / "index.html").read_text()
+    assert re.findall(r">(\w+)</bdi>\s*<span[^>]*>UUID ([-\w]+)<", page) == expected
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

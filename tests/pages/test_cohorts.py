@@ -1,5 +1,7 @@
 """The report of `combine`."""
 
+from uuid import uuid4
+
 import pytest
 
 from q2_ifaa.core import combine, estimate, ranks
@@ -22,6 +24,8 @@ def pooled(tmp_path_factory):
         baseline = ["group::treated"] if cohort == 3 else []
         results.append(estimate(study.table, study.metadata, test=["group"], reference_levels=baseline)[1])
     result, folder = combine(results, NAMES), tmp_path_factory.mktemp("cohorts")
+    for cohort in result.run["cohorts"]:
+        cohort["uuid"] = str(uuid4())  # as the action adds it
     write_cohort_report(folder, result)
     return result, folder
 
