@@ -6,10 +6,12 @@ from qiime2.plugin import Citations, Plugin, Visualization
 
 from q2_ifaa import REPOSITORY, __version__
 from q2_ifaa.actions import examples, methods, pipelines, visualizers
-from q2_ifaa.actions.framework import require
-from q2_ifaa.actions.parameters import registration
+from q2_ifaa.actions.framework import exempt_our_warnings, require
+from q2_ifaa.actions.parameters import MARKS, registration
 from q2_ifaa.types import IFAACoefficients, IFAASelection, formats
 from q2_ifaa.types.transformers import TRANSFORMERS
+
+exempt_our_warnings()
 
 citations = Citations.load("citations.bib", package="q2_ifaa")
 
@@ -72,7 +74,8 @@ plugin.pipelines.register_function(
         "report": "The findings in words, with plots, diagnostics and a methods paragraph. Open this first.",
     },
     name="Find changes in abundance, and report them",
-    description=f"Runs estimate, heatmap and report: from a feature table to a page of findings. {ASSUMPTION}",
+    description=f"Runs estimate, heatmap and report: from a feature table to a page of findings. {ASSUMPTION} "
+    f"{MARKS}",
     citations=METHOD_CITATIONS,
     examples={"table_to_report": examples.table_to_report},
 )
@@ -89,7 +92,7 @@ plugin.pipelines.register_function(
     name="Run IFAA as it was published",
     description="Algorithm 1 of the paper, with the paper's defaults, for independent samples. Its findings are set A, "
     "and no false discovery rate is claimed for them. They depend on the seed, and can be false where many features "
-    "change or the groups differ in sequencing depth. For a new study, use analyze.",
+    f"change or the groups differ in sequencing depth. For a new study, use analyze. {MARKS}",
     citations=[citations[key] for key in ("zhang2010mcp", "chen2008extended", "liu2020bootstrap")],
     examples={"as_in_the_paper": examples.as_in_the_paper},
 )
@@ -101,7 +104,8 @@ plugin.methods.register_function(
     name="Estimate changes in abundance",
     description="Finds the features whose abundance changes with the tested metadata columns. Phase 1 "
     "is a screen that compares each feature with many others. Phase 2 gives the results to report: each feature's "
-    f"change in abundance and in presence. {ASSUMPTION} The report action shows the result and any warnings.",
+    f"change in abundance and in presence. {ASSUMPTION} The report action shows the result and any warnings. "
+    f"{MARKS}",
     citations=METHOD_CITATIONS,
     examples={
         "two_groups": examples.two_groups,
@@ -119,7 +123,8 @@ plugin.methods.register_function(
     },
     name="Estimate changes in ratios to one feature",
     description="Tests whether the ratio of each feature to one that you choose changes with the tested metadata "
-    "columns (MZILN). That is a change in absolute abundance only if the chosen feature does not change itself.",
+    "columns (MZILN). That is a change in absolute abundance only if the chosen feature does not change itself. "
+    f"{MARKS}",
     citations=[citations["li2018mziln"], *EFFECT_CITATIONS],
     examples={"ratios_to_a_spike_in": examples.ratios_to_a_spike_in},
 )
@@ -139,7 +144,8 @@ plugin.methods.register_function(
     name="Estimate changes at every taxonomic rank",
     description="Does what estimate does for the features and for every taxon above them, from species to domain. All "
     "ranks are measured against the same references, and the false discovery rate holds at each. Phase 1 and its "
-    f"parameters are used only with final references. {ASSUMPTION} The report action draws the result as a tree.",
+    f"parameters are used only with final references. {ASSUMPTION} The report action draws the result as a tree. "
+    f"{MARKS}",
     citations=METHOD_CITATIONS,
     examples={"every_rank": examples.every_rank},
 )
@@ -158,7 +164,8 @@ plugin.methods.register_function(
     },
     name="Pool findings over cohorts",
     description="A random-effects meta-analysis of abundance and of presence. It needs only each cohort's "
-    "coefficients, not its table. The report action shows a forest plot across the cohorts for each feature.",
+    "coefficients, not its table. The report action shows a forest plot across the cohorts for each feature. "
+    f"{MARKS}",
     citations=[*POOLING_CITATIONS, citations["liu2020cauchy"]],
     examples={"three_cohorts": examples.three_cohorts},
 )

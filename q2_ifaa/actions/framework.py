@@ -1,5 +1,7 @@
-"""What only later releases of QIIME 2 have, and what stands in for it on the others."""
+"""What differs between the releases and interfaces of QIIME 2, and what evens it out."""
 
+import os
+import re
 import warnings
 
 import qiime2.core.exceptions
@@ -22,3 +24,14 @@ def require(action: qiime2.sdk.Action, *names: str) -> None:
 
 def warn(message: str) -> None:
     warnings.warn(message, VISIBLE_WARNING, stacklevel=2)
+
+
+def exempt_our_warnings() -> None:
+    """Let `warn` be heard in Galaxy, which runs every job with PYTHONWARNINGS=ignore.
+
+    The exemption goes just ahead of that one filter, and not first, so that a caller's own filters still decide.
+    """
+    blanket = ("ignore", None, Warning, None, 0)
+    if os.environ.get("PYTHONWARNINGS") == "ignore" and blanket in warnings.filters:
+        ours = ("default", None, VISIBLE_WARNING, re.compile(r"q2_ifaa\.actions\."), 0)
+        warnings.filters.insert(warnings.filters.index(blanket), ours)  # type: ignore[attr-defined]

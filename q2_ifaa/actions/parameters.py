@@ -184,7 +184,11 @@ PARAMETERS = {
         "The terms to give, such as group::treated. Without it, all are given. The fewer the terms, the more features "
         "have an estimate for each of them.",
     ),
-    "names": (List[Str], "A name for each cohort, in the order of the coefficients. Without it, they are numbered."),
+    "names": (
+        List[Str],
+        "A name for each cohort, in the order of the coefficients: in Galaxy, the order in which you clicked them. "
+        "Without it, they are numbered. The report shows each name with the UUID of its coefficients.",
+    ),
     "term_map": (
         List[Str],
         "Terms that are the same comparison under different names, each written TERM=TERM, such as "
@@ -193,11 +197,23 @@ PARAMETERS = {
     ),
 }
 
+# Parameters keep their order for Python callers, so those that describe the study lie on both sides of these.
+TUNING = {
+    "prevalence_cutoff", "fwer", "fdr", "p_adjust_method", "n_references", "n_permutations", "penalty",
+    "reference_rounds", "final_references", "inference", "n_bootstraps", "match_depth", "test_presence",
+    "random_state", "n_jobs", "trust_majority", "check_alternatives",
+}  # fmt: skip
+MARKS = (
+    "Options marked DESIGN describe your study, which only you know: read them all, to the end of the list. Options "
+    "marked tuning have defaults that suit most studies."
+)
+
 
 def registration(function: Callable[..., Any], several: str = "", **help_texts: str) -> dict[str, Any]:
     """The arguments of `register_function` that follow from a signature.
 
-    The input named by `several` is a list, and `help_texts` replace the usual ones.
+    The input named by `several` is a list, and `help_texts` replace the usual ones. Where an action has tuning
+    options, each parameter's help starts with its kind.
     """
     names = inspect.signature(function).parameters
     arguments: dict[str, Any] = {"function": function}
@@ -205,4 +221,9 @@ def registration(function: Callable[..., Any], several: str = "", **help_texts: 
         used = [name for name in names if name in known]
         arguments[f"{kind}s"] = {name: List[known[name][0]] if name == several else known[name][0] for name in used}
         arguments[f"{kind}_descriptions"] = {name: help_texts.get(name, known[name][1]) for name in used}
+    if TUNING.intersection(names):
+        arguments["parameter_descriptions"] = {
+            name: f"{'(tuning)' if name in TUNING else 'DESIGN:'} {text}"
+            for name, text in arguments["parameter_descriptions"].items()
+        }
     return arguments
