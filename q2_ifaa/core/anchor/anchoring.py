@@ -115,7 +115,7 @@ def _thinnable(reads: Reads, thinning: float) -> Reads:
     `MUCH_THINNING` on, the log of the limit moves a share 1 - (t0 / t)^2 of the way to that above which none are.
     """
     share = 1 - (MUCH_THINNING / max(thinning, MUCH_THINNING)) ** 2
-    limit = round(reads.limit * (reads.surely_reported().limit / reads.limit) ** share)
+    limit = round(reads.limit * (reads.sure_limit / reads.limit) ** share)
     return replace(reads, detection=(0.0,) * limit + (reads.detection[limit:] or (1.0,)))
 
 

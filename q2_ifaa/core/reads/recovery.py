@@ -40,13 +40,13 @@ class Reads:
         """The smallest value that is reported."""
         return int(np.flatnonzero(self.detection)[0])
 
+    @property
+    def sure_limit(self) -> int:
+        """The smallest value that is seldom missed."""
+        return max(int(np.argmax(np.array(self.detection) >= SURELY)), self.sure_from)
+
     def reported(self, values: np.ndarray) -> np.ndarray:
         return np.take(self.detection, (values + 1e-9).astype(np.intp), mode="clip")
-
-    def surely_reported(self) -> Reads:
-        """The same reads with those that are often missed taken as never seen, or these if there are none."""
-        limit = max(int(np.argmax(np.array(self.detection) >= SURELY)), self.sure_from)
-        return self if limit == self.limit else replace(self, detection=sharp_limit(limit))
 
 
 def as_given(table: sparse.csr_matrix) -> Reads:

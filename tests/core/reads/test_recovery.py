@@ -63,7 +63,7 @@ def test_scaled_counts_are_told_from_drawn_ones():
 
 def test_a_deep_table_has_no_detection_limit():
     table = simulate(n_features=60, changed=16 / 60, spread=0.5, absent=0.1).table
-    assert recover(table.to_numpy(float).T).surely_reported().limit <= table[table > 0].min().min()
+    assert recover(table.to_numpy(float).T).sure_limit <= table[table > 0].min().min()
 
 
 def test_a_sharp_detection_limit_is_found():
@@ -74,7 +74,7 @@ def test_a_denoiser_that_misses_low_counts_is_found():
     kept = np.random.default_rng(0).random(COUNTS.shape) < (COUNTS - 1) / 8
     reads = recover(COUNTS * kept)
     np.testing.assert_allclose(reads.detection[:9], np.clip((np.arange(9) - 1) / 8, 0, 1), atol=0.25)
-    assert 7 <= reads.surely_reported().limit <= 12
+    assert 7 <= reads.sure_limit <= 12
 
 
 def test_a_few_stray_singletons_do_not_hide_a_limit():
