@@ -61,12 +61,18 @@ def estimate(table: pd.DataFrame | Table, metadata: pd.DataFrame, **settings: An
     >>> coefficients.table["term"].unique().tolist()
     ['group::treated']
     """
+    return _both_phases(table, metadata, Settings(**settings), stacked=False)
+
+
+def _both_phases(
+    table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings, stacked: bool
+) -> tuple[Selection, Coefficients]:
     with single_threaded():
-        study = check_study(table, metadata, Settings(**settings))
+        study = check_study(table, metadata, settings)
         permuting, resampling = map(np.random.default_rng, np.random.SeedSequence(study.settings.random_state).spawn(2))
         observed = observe(study, study.settings.prevalence_cutoff)
         anchor = find_anchor(observed)
-        sets = select(anchor, permuting)  # Phase 1
+        sets = select(anchor, permuting, stacked)  # Phase 1
         anchor = final_anchor(anchor, sets)
         rows = np.arange(len(observed.analysed))
         effects = estimate_effects(anchor, rows, resampling)  # Phase 2
@@ -77,13 +83,14 @@ def estimate(table: pd.DataFrame | Table, metadata: pd.DataFrame, **settings: An
 
 
 def published(table: pd.DataFrame | Table, metadata: pd.DataFrame, **settings: Any) -> tuple[Selection, Coefficients]:
-    """Algorithm 1 of Li et al. (2021): `estimate` at the published settings, with set A as the findings.
+    """Algorithm 1 of Li et al. (2021): the published settings, the paper's own Phase 1, and set A as the findings.
 
     It takes only the settings in `FOR_PUBLISHED`.
     """
     if unused := sorted(settings.keys() - set(FOR_PUBLISHED)):
         raise TypeError(f"`published` takes no {unused[0]!r}, which is not in the paper. Use `estimate`.")
-    return with_set_a_as_findings(*estimate(table, metadata, **PUBLISHED | settings, check_alternatives=False))
+    chosen = Settings(**PUBLISHED | settings, check_alternatives=False)
+    return with_set_a_as_findings(*_both_phases(table, metadata, chosen, stacked=True))
 
 
 def ratios(

@@ -15,12 +15,10 @@ def results(ifaa, pilot_inputs):
     return ifaa.published(**pilot_inputs, **MODEL)
 
 
-def test_it_counts_and_estimates_as_the_six_flags_do(ifaa, pilot_inputs, results):
-    flags = ifaa.estimate(**pilot_inputs, **MODEL, **PUBLISHED)
-    pd.testing.assert_frame_equal(results.selection.view(pd.DataFrame), flags.selection.view(pd.DataFrame))
-    ours, theirs = (each.coefficients.view(core.Coefficients).table for each in (results, flags))
-    figures = ["lfc", "ci_lower", "ci_upper", "p"]
-    pd.testing.assert_frame_equal(ours[figures], theirs[figures])
+def test_it_runs_at_the_published_settings(results):
+    run = results.selection.view(core.Selection).run
+    assert run["settings"].items() >= (PUBLISHED | MODEL).items()
+    assert run["diagnostics"]["selection"]["penalty_rule"] == "ebic"
 
 
 def test_its_findings_are_set_a(results):

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..anchor import Anchor, of_samples, thin_to_match, with_columns
 from ..numerics import blocks, joined, spread
-from ..reads import Observed, Reads, draw
+from ..reads import Reads, draw
 from ..settings import Settings
 from .stacked import beyond_changed_references, tally_stacked
 from .strata import build_strata
@@ -39,8 +39,8 @@ class Sets:
     stacked: bool  # whether the paper's regression made the counts
 
 
-def select(anchor: Anchor, rng: np.random.Generator) -> Sets:
-    """Algorithm 1, steps 1 to 10."""
+def select(anchor: Anchor, rng: np.random.Generator, stacked: bool = False) -> Sets:
+    """Algorithm 1, steps 1 to 10. `stacked` asks for the paper's own regression, which suits only its settings."""
     observed, settings = anchor.observed, anchor.observed.study.settings
     rows, used = in_order_of_data(anchor)
     places, design = np.argsort(rows), of_samples(anchor.design, used)
@@ -51,7 +51,7 @@ def select(anchor: Anchor, rng: np.random.Generator) -> Sets:
     curved = with_columns(design, anchor.adjustments[used])
     strata = build_strata(curved, settings.n_permutations, rng)
     redrawn = known is None and settings.reference_rounds > 1
-    if stacked := bool(strata) and is_stacked(observed):
+    if stacked := stacked and bool(strata):
         references = np.sort(rng.choice(len(rows), min(settings.n_references, len(rows)), replace=False))
         found = tally_stacked(table, references, strata[0], design.screen_contrasts, settings)
     else:
@@ -92,13 +92,6 @@ def select(anchor: Anchor, rng: np.random.Generator) -> Sets:
         threshold,
         stacked,
     )
-
-
-def is_stacked(observed: Observed) -> bool:
-    """Whether Phase 1 is the paper's: random references drawn once, independent samples, and none of our additions."""
-    study, settings = observed.study, observed.study.settings
-    added = settings.reference_rounds > 1 or settings.match_depth or settings.test_presence
-    return not added and observed.known is None and study.design.subjects is None
 
 
 def in_order_of_data(anchor: Anchor) -> tuple[np.ndarray, np.ndarray]:

@@ -62,8 +62,7 @@ def test_a_pair_with_no_shared_samples_or_no_residual_scores_zero():
     assert not pairs.scores(np.arange(2), np.arange(12, dtype=np.float32).reshape(2, 6)).any()
 
 
-def test_counts_and_permutation_maxima_equal_algorithm_1_as_a_loop(monkeypatch):
-    monkeypatch.setattr(sets, "is_stacked", lambda _: False)  # the fixed penalty, with nothing else of ours
+def test_counts_and_permutation_maxima_equal_algorithm_1_as_a_loop():
     study = simulate(50, 40, seed=2)
     observed = observed_in(
         study, test=["group"], adjust=["age"], n_references=10, n_permutations=12, reference_rounds=1, **PLAIN

@@ -86,8 +86,9 @@ def test_set_a_keeps_its_rate_where_nothing_changed():
     assert sum(table["associated"].any() for table in sets) <= 13  # passed 98 times in 100 at a rate of 0.2
 
 
-@pytest.mark.parametrize("change", [{"test_presence": True}, {"reference_rounds": 2}, {"load": "load"}])
-def test_any_other_phase_1_keeps_the_fixed_penalty(change):
-    study = simulate(30, 20)
-    run = estimate(study.table, study.metadata, test=["group"], **PUBLISHED | change, n_bootstraps=2)[0].run
-    assert run["diagnostics"]["selection"]["penalty_rule"] == "fixed"
+def test_estimate_at_the_published_settings_keeps_its_own_penalty_and_so_its_recall_on_sparse_tables():
+    study = lognormal(np.random.default_rng(0), n=100, changed=0.3, up=1)
+    flags = estimate(study.table, study.metadata, test=["x"], **PUBLISHED, n_bootstraps=2)[0]
+    action = published(study.table, study.metadata, test=["x"], n_bootstraps=2)[0]
+    assert [each.run["diagnostics"]["selection"]["penalty_rule"] for each in (flags, action)] == ["fixed", "ebic"]
+    assert flags.table["associated"][study.truth["x"] != 0].mean() > 0.4
