@@ -1,5 +1,5 @@
 context:
-  version: "2026.12.1"
+  version: "2026.12.2"
 
 package:
   name: q2-ifaa

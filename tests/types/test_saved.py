@@ -4,23 +4,32 @@ import json
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import qiime2
 
 from q2_ifaa.core.datatypes import FORMAT_VERSION, Coefficients, Selection
+from q2_ifaa.simulate import simulate
 
 SAVED = Path(__file__).parent / "saved"
 # Named one by one, so that a file that goes missing fails its tests.
-SELECTIONS = [f"{run}selection" for run in ("v1/", "v1/load-", "v2/", "v2/load-")]
-COEFFICIENTS = [
-    f"{run}coefficients"
-    for run in ("v1/", "v1/load-", "v1/ratios-", "v2/", "v2/load-", "v2/ratios-", "v2/ranks-", "v2/combine-")
-]
+TRIALS = [f"v3/trial-{kind}-" for kind in ("by", "smooth", "refits", "published")]
+WITH_SELECTION = ["v1/", "v1/load-", "v2/", "v2/load-", "v3/", "v3/load-", *TRIALS]
+ALONE = ["v1/ratios-", "v2/ratios-", "v2/ranks-", "v2/combine-", "v3/ratios-", "v3/ranks-", "v3/combine-"]
+SELECTIONS = [f"{run}selection" for run in WITH_SELECTION]
+COEFFICIENTS = [f"{run}coefficients" for run in (*WITH_SELECTION, *ALONE)]
+OF_ONE_COHORT = [name for name in COEFFICIENTS if "combine" not in name]
+RENAMED = {"ASV07": "001", "ASV19": "NA", "ASV20": "=1+1"}
+MODEL = ("test", "subject", "categorical", "by", "smooth", "interactions", "reference_feature")
 
 
 def load(name):
     return qiime2.Artifact.load(SAVED / f"{name}.qza")
+
+
+def table_of(name):
+    return load("v3/trial-table" if "trial" in name else "v1/table")
 
 
 def stored(name, file):
@@ -64,6 +73,9 @@ def test_coefficients(name, ifaa):
     assert_holds(result.global_tests, name, "global_tests.tsv")
     if "combine" in name:
         assert_holds(result.cohorts, name, "cohorts.tsv")
+    if "refits" in name:
+        assert_holds(result.refits, name, "refits.tsv")
+        assert result.refits["overturned"].any()
     differentials = ifaa.differentials(load(name), drop_missing=False).differentials.view(pd.DataFrame)
     assert differentials.count().sum() == result.table["lfc"].count() > 0
 
@@ -72,7 +84,7 @@ def test_coefficients(name, ifaa):
 def test_pages(name, ifaa, exported):
     partner = name.replace("coefficients", "selection")
     selection = load(partner) if partner in SELECTIONS else None
-    table = None if "combine" in name else load("v1/table")
+    table = None if "combine" in name else table_of(name)
     pages = [*ifaa.report(load(name), selection, table)]
     if selection is not None:
         pages += ifaa.heatmap(selection, table)
@@ -80,6 +92,39 @@ def test_pages(name, ifaa, exported):
         assert "treated" in (exported(page) / "index.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.xfail(strict=True, reason="Version 3 is not released yet. Its artifacts are saved when it is.")
+@pytest.mark.filterwarnings("ignore:The result lacks", "ignore:This result is from an earlier release")
+@pytest.mark.parametrize("name", OF_ONE_COHORT)
+def test_abundances(name, ifaa):
+    table, samples = table_of(name), load(name).view(Coefficients).run["samples"]
+    offsets = pd.Series(samples["offsets"], samples["ids"], dtype=float).dropna()
+    scaled = ifaa.abundances(table, load(name)).abundances.view(pd.DataFrame)
+    assert set(scaled.index) == set(offsets.index)
+    factors = (scaled.sum(axis=1) / table.view(pd.DataFrame).sum(axis=1) * np.exp(offsets)).dropna()
+    assert factors.max() == pytest.approx(factors.min())
+
+
+def test_abundances_in_the_unit_of_a_load_are_as_they_were(ifaa):
+    scaled = ifaa.abundances(load("v1/table"), load("v3/load-coefficients")).abundances
+    pd.testing.assert_frame_equal(scaled.view(pd.DataFrame), load("v3/load-abundances").view(pd.DataFrame))
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", OF_ONE_COHORT)
+def test_pooling_with_a_new_cohort(name, ifaa, exported):
+    run, design = load(name).view(Coefficients).run, "trial" if "trial" in name else "paired"
+    study = simulate(60, 20, design=design, seed=5, cohort=3)
+    table = qiime2.Artifact.import_data("FeatureTable[Frequency]", study.table.rename(columns=RENAMED).astype(float))
+    model = {key: run["settings"][key] for key in MODEL if run["settings"].get(key)}
+    if "ranks" in name:
+        lineages = study.taxonomy.rename(RENAMED).rename("Taxon").rename_axis("Feature ID")
+        model["taxonomy"] = qiime2.Artifact.import_data("FeatureData[Taxonomy]", lineages)
+    action = getattr(ifaa, run["action"].replace("published", "estimate"))
+    new = action(table, metadata=qiime2.Metadata(study.metadata), **model)
+    pooled = ifaa.combine([load(name), new.coefficients]).pooled
+    rows = pooled.view(pd.DataFrame)
+    assert rows.loc[rows["feature_id"] == "001", "lfc"].notna().any()
+    assert "treated" in (exported(ifaa.report(pooled).visualization) / "index.html").read_text(encoding="utf-8")
+
+
 def test_the_current_format_version_has_saved_artifacts():
     assert load(f"v{FORMAT_VERSION}/coefficients").view(Coefficients).run["format_version"] == FORMAT_VERSION
