@@ -13,7 +13,7 @@ from typing import Any
 from . import page
 from .options import Options, Skipped
 
-ACCURACY = ("studies", "margins", "alternatives", "simulations", "paper", "rules")
+ACCURACY = ("studies", "margins", "alternatives", "package", "simulations", "ranks", "cohorts", "paper", "rules")
 TIMINGS = ("speed", "command", "large", "jobs", "published")
 SECTIONS = ("rivals", *ACCURACY, *TIMINGS, "machine")
 GROUPS = {"accuracy": ACCURACY, "timings": TIMINGS, "plugin": SECTIONS[1:]}
@@ -38,7 +38,7 @@ def parse() -> dict[str, Any]:
     add("--rscript", help=f"the Rscript that has the rivals{default}")
     add("--peer-python", help="a Python with benchmarks/requirements.txt installed")
     add("--tools", nargs="+", choices=Options.tools, help="the rivals that `rivals` runs (default: all)")
-    add("--minutes", type=float, help=f"for each of those{default}")
+    add("--minutes", type=float, help=f"of processor time for each of those{default}")
     add("--time-limit", type=float, help=f"a rival's processor seconds for one task{default}")
     parser.set_defaults(**vars(Options()))
     arguments = vars(parser.parse_args())

@@ -12,11 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from scipy import stats
 
-from .tools import TITLES
+from .real.runs import RIVALS
+from .tools import PLUGIN, TITLES
 
 NOMINAL = 0.05
-COLOURS = dict(zip(TITLES, ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#666666"), strict=True))  # colour-blind safe
-MARKERS = dict(zip(TITLES, "os^Dv", strict=True))
+TOOLS = (PLUGIN, *RIVALS)
+COLOURS = dict(zip(TOOLS, ("#0072b2", "#666666", "#d55e00", "#e69f00", "#009e73", "#cc79a7"), strict=True))  # Okabe-Ito
+MARKERS = dict(zip(TOOLS, "ovsP^D", strict=True))
 STYLE = {"svg.fonttype": "none", "svg.hashsalt": "", "font.size": 9}
 FRAME = {"axes.spines.top": False, "axes.spines.right": False}
 
@@ -43,7 +45,7 @@ def _panel(panel: Axes, tools: pd.DataFrame) -> None:
         panel.plot(stats.binomtest(round(rate * n), n).proportion_ci(method="wilson"), [height] * 2, c=COLOURS[tool])
         panel.plot(rate, height, MARKERS[tool], c=COLOURS[tool], markersize=7, label=TITLES[tool], clip_on=False)
     first = tools.iloc[0]
-    title = f"{len(tools)} tools, {first['studies']:.0f} studies\n{first['shuffles']:.0f} shuffles, "
+    title = f"{TITLES[tools.index[-1]]}, {first['studies']:.0f} studies\n{first['shuffles']:.0f} shuffles, "
     panel.set_title(f"{title}{first['splits']:.0f} splits", size=9)
     panel.set_xlim(left=0)
     panel.set_ylim(0, 1.1 * tools["half_yield"].max() or 1)

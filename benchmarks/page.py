@@ -51,6 +51,14 @@ def names(items: Iterable[str]) -> str:
     return ", ".join(f"`{item}`" for item in items)
 
 
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def paragraph(words: str) -> str:
+    return textwrap.fill(words, 120, break_on_hyphens=False)
+
+
 def bullets(lines: Iterable[str]) -> str:
     return "\n".join(textwrap.fill(f"- {line}", 120, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
 

@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from benchmarks import page, targets
 from benchmarks.options import Options, Skipped
 from benchmarks.real import margins, studies
 from benchmarks.real.runs import Runs
 from benchmarks.real.score import by_study, summary
+from benchmarks.sections import simulations
 from benchmarks.simulated import community, subjects
 from benchmarks.simulated.catalogue import COMPARED, scenarios
 from benchmarks.simulated.score import TARGETS, misses, score
-from benchmarks.tools import Result, queue
+from benchmarks.tools import Result, queue, wilcoxon
 from benchmarks.tools.cache import Task
 from benchmarks.tools.process import worker
 
@@ -107,3 +109,40 @@ def test_blocks_replace_what_lies_between_their_markers(tmp_path):
     assert (tmp_path / "validation.md").read_text() == "before\n<!-- v -->\none\n\ntwo\n<!-- /v -->\nafter\n"
     with pytest.raises(ValueError, match="missing"):
         page.write(page.Report({"missing": []}), tmp_path)
+
+
+def test_wilcoxon_is_the_rank_sum_test_on_proportions():
+    rng, x = np.random.default_rng(0), np.arange(40) % 2
+    counts = rng.poisson(np.outer(1 + 9 * x, np.full(30, 50)) * np.where(np.arange(30) == 0, 0.3 ** x[:, None], 1))
+    found = wilcoxon.run(community.study(counts, {"x": x}, {})).of("x")
+    shares = counts[:, 0] / counts.sum(axis=1)
+    assert found.at["f0", "p"] == pytest.approx(stats.mannwhitneyu(shares[x == 1], shares[x == 0]).pvalue)
+    assert found.at["f0", "sign"] == -1
+    assert found["called"].tolist() == (stats.rankdata(found["p"]) <= _passing(found["p"])).tolist()
+
+
+def _passing(p):
+    return max(k for k in range(1, len(p) + 1) if sorted(p)[k - 1] <= 0.05 * k / len(p))
+
+
+@pytest.mark.parametrize(("x", "least_p"), [(np.arange(24) % 2, 2 / 2**6), (np.arange(24) // 12, 2 / 20)])
+def test_wilcoxon_counts_each_subject_once(x, least_p):
+    counts = np.c_[100 + 900 * x + np.arange(24) ** 2 // 4, np.full(24, 1000)]
+    study = community.study(counts, {"x": x, "mouse": np.arange(24) // 4}, {}, subject="mouse")
+    found = wilcoxon.run(study).of("x")
+    assert found["p"].tolist() == pytest.approx([least_p] * 2)
+    assert found["sign"].tolist() == [1, -1]
+
+
+def test_a_rival_with_fewer_runs_meets_the_plugin_on_those_runs():
+    scores = {"tool": ["ifaa", "ifaa", "zicoseq"], "repeat": [0, 1, 0], "power": [0.2, 0.8, 0.4]}
+    table, _, verdict = simulations._versus(
+        pd.DataFrame(scores).assign(scenario="stool-bloom", fdr=0.0, error_median=np.nan)
+    )
+    assert table.endswith("| 2 | 0.00/0.50 | 0.00/0.40 (1 run: 0.00/0.20) |")
+    assert verdict == "- **ZicoSeq** has more power in scenario 1."
+
+
+def test_a_change_without_a_fold_change_is_scored_by_its_sign():
+    study = community.study(np.ones((2, 2)), {"x": [0, 1]}, {"x": np.array([1.0, 1])})
+    assert score(study, Result(rows([1, -1], True).assign(lfc=np.nan), 0))["power"] == 0.5

@@ -10,12 +10,12 @@ import pandas as pd
 
 from ..options import Options
 from ..processes import spread
-from ..tools import PLUGIN, Failure, Result, plugin
+from ..tools import PLUGIN, WILCOXON, Failure, Result, plugin
 from ..tools.cache import Task
 from . import loads
 from .studies import RealStudy
 
-RIVALS = ("linda", "maaslin3", "ancombc2")
+RIVALS = (WILCOXON, "linda", "zicoseq", "maaslin3", "ancombc2")
 SEEDS = 4
 
 

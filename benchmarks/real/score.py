@@ -61,7 +61,8 @@ def _score(run: Runs, runs: Sequence[Runs], tool: str) -> dict[str, float]:
     row["findings"] = whole["called"].sum()
     if run.measured is not None:
         row.update(pd.Series(confirm(whole, run.measured)).add_prefix("load_"))
-        row["load_error"] = abs((whole["lfc"] - run.measured["lfc"]).median())
+        shifts = (whole["lfc"] - run.measured["lfc"]).dropna()  # not every tool gives fold changes
+        row["load_error"] = abs(shifts.median()) if len(shifts) else np.nan
     if (expected := run.study.expected) is not None:
         known = whole[whole["called"] & whole.index.isin(expected.index)]
         right = (known["sign"] == expected[known.index]).sum()

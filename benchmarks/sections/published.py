@@ -1,4 +1,4 @@
-"""The paper's algorithm on VSL#3, by the plugin and by a plain loop over pairs."""
+"""The published settings of `estimate` on VSL#3, by the plugin and by a plain loop over pairs."""
 
 from __future__ import annotations
 

@@ -7,18 +7,20 @@ import sys
 from .. import page
 from ..options import Options, Skipped
 from ..real import runs as real
-from ..real.studies import read_all
+from ..real.studies import FOR_R_PACKAGE, read_all
 from ..simulated import runs as simulated
 from ..simulated.catalogue import COMPARED
-from ..tools import queue
+from ..tools import R_PACKAGE, queue
 
 
 def measure(options: Options) -> page.Report:
-    studies = [list(real.tasks(study, options).values()) for study in read_all(options)]
+    tasks = {study.name: list(real.tasks(study, options).values()) for study in read_all(options)}
+    studies, small = list(tasks.values()), [group[:1] for name, group in tasks.items() if name in FOR_R_PACKAGE]
     scenarios = [simulated.tasks(each, options) for each in simulated.available(options) if each.name in COMPARED]
     for tool in options.tools:
+        groups = studies * (tool in real.RIVALS) + scenarios * (tool in simulated.RIVALS) + small * (tool == R_PACKAGE)
         try:
-            queue.fill(tool, studies * (tool in real.RIVALS) + scenarios * (tool in simulated.RIVALS), options)
+            queue.fill(tool, groups, options)
         except Skipped as reason:
             print(f"Skipped: {reason}.", file=sys.stderr)
     return page.Report({})

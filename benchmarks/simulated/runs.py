@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,12 +11,13 @@ import pandas as pd
 
 from ..options import Options, Skipped
 from ..processes import spread
-from ..tools import PLUGIN, Failure, Result, plugin
+from ..study import Study
+from ..tools import PLUGIN, WILCOXON, Result
 from ..tools.cache import Task
 from .catalogue import COMPARED, Scenario, scenarios
 from .score import score
 
-RIVALS = ("linda", "ancombc")  # the others take minutes on each of these studies
+RIVALS = (WILCOXON, "linda", "zicoseq", "ancombc")  # the others are too slow for this many runs
 
 
 def available(options: Options) -> list[Scenario]:
@@ -37,19 +38,20 @@ def tasks(scenario: Scenario, options: Options) -> list[Task]:
     return [Task(f"{scenario.name}.{i}", scenario.study(options.seed, i), options.cache) for i in repeats]
 
 
-def scores(chosen: Sequence[Scenario], options: Options, **settings: Any) -> pd.DataFrame:
+def scores(chosen: Sequence[Scenario], options: Options, run: Callable[[Study], Result]) -> pd.DataFrame:
     """A row for each scenario, repeat and tool that gave a result."""
-    parts = spread((partial(_scores, scenario, options, settings) for scenario in chosen), options.jobs)
+    parts = spread((partial(_scores, scenario, options, run) for scenario in chosen), options.jobs)
     return pd.DataFrame([row for part in parts for row in part])
 
 
-def _scores(scenario: Scenario, options: Options, settings: dict[str, Any]) -> list[dict[str, Any]]:
+def _scores(scenario: Scenario, options: Options, run: Callable[[Study], Result]) -> list[dict[str, Any]]:
     rows = []
     for repeat, task in enumerate(tasks(scenario, options)):
         outcomes = {tool: task.outcome(tool) for tool in RIVALS if scenario.name in COMPARED}
-        own = outcomes[PLUGIN] = plugin.attempt(task.study, **settings | options.settings)
-        if isinstance(own, Failure):  # leaving the run out would flatter the figures
-            raise RuntimeError(f"q2-ifaa refused {task.name}: {own.reason}")
+        try:
+            outcomes[PLUGIN] = run(task.study)
+        except ValueError as refusal:  # leaving the run out would flatter the figures
+            raise RuntimeError(f"q2-ifaa refused {task.name}: {refusal}") from refusal
         labels = {"family": scenario.family, "scenario": scenario.name, "repeat": repeat}
         rows += [
             {**labels, "tool": tool, **score(task.study, outcome)}

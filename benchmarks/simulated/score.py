@@ -56,7 +56,7 @@ def _effects(truth: pd.Series, rows: pd.DataFrame, has_lfc: bool) -> dict[str, f
     error = (found["lfc"] - truth).abs()
     figures = {"fdr": (called & ~real).sum() / max(called.sum(), 1)}
     if real.any():
-        wrong_way = (found["lfc"] * truth < 0) & has_lfc
+        wrong_way = (found["lfc"].fillna(found["sign"]) * truth < 0) & has_lfc
         figures["power"] = (called & ~wrong_way)[real].mean()
     if real.any() and has_lfc:
         errors = error[real].dropna()

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-PLUGIN = "ifaa"
+PLUGIN, WILCOXON, R_PACKAGE = "ifaa", "wilcoxon", "ifaa_r"
 TITLES = {
     PLUGIN: "q2-ifaa",
+    WILCOXON: "Wilcoxon",
     "linda": "LinDA",
+    "zicoseq": "ZicoSeq",
     "maaslin3": "MaAsLin 3",
     "ancombc2": "ANCOM-BC2",
     "ancombc": "ANCOM-BC",
+    R_PACKAGE: "The R package",
 }
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..study import Study
-from . import Outcome, exchange
+from . import WILCOXON, Outcome, exchange, wilcoxon
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,9 @@ class Task:
         return json.loads(path.read_text()) if path.exists() else None
 
     def outcome(self, tool: str) -> Outcome | None:
-        """None if the tool has not been run on it."""
+        """None if the tool has not been run on it. Wilcoxon's test is too quick to be worth keeping."""
+        if tool == WILCOXON:
+            return wilcoxon.run(self.study)
         answer = self.answer(tool)
         return None if answer is None else exchange.outcome(self.study, answer)
 

@@ -7,11 +7,13 @@ import dataclasses
 import io
 import time
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from q2_ifaa.core import Settings, estimate
+from q2_ifaa.core import Coefficients, Selection, Settings, estimate, published
 
 from ..study import Study
 from . import Failure, Outcome, Result
@@ -21,10 +23,18 @@ def run(study: Study, **settings: Any) -> Result:
     settings = {**study.model, "check_alternatives": False, **settings}  # no rival makes those checks
     for newer in {"depth", "check_alternatives"} - {field.name for field in dataclasses.fields(Settings)}:
         settings.pop(newer, None)
+    return _result(estimate, study, settings)
+
+
+def run_published(study: Study, **settings: Any) -> Result:
+    return _result(published, study, {name: value for name, value in study.model.items() if value} | settings)
+
+
+def _result(action: Callable[..., tuple[Selection, Coefficients]], study: Study, settings: dict[str, Any]) -> Result:
     with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
         warnings.simplefilter("ignore")
         start = time.process_time()
-        selection, coefficients = estimate(study.table, study.metadata, **settings)
+        selection, coefficients = action(study.table, study.metadata, **settings)
         seconds = time.process_time() - start
     rows, tests = coefficients.table, coefficients.global_tests
     # Only findings have a direction, and replication needs one for every feature.
@@ -37,6 +47,11 @@ def run(study: Study, **settings: Any) -> Result:
         global_findings=tests[tests["significant"]] if len(tests) else None,
         warned=bool(coefficients.run["diagnostics"]["warnings"]),
     )
+
+
+def both_ways(settings: dict[str, Any]) -> dict[str, Callable[..., Result]]:
+    """The paper's algorithm and the defaults, by their names in the tables."""
+    return {"`published`": run_published, "defaults": partial(run, **settings)}
 
 
 def attempt(study: Study, **settings: Any) -> Outcome:

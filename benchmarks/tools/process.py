@@ -15,9 +15,9 @@ from typing import Any
 from ..options import ROOT, Options, Skipped
 from ..processes import one_thread
 from ..study import Study
-from . import TITLES, exchange
+from . import R_PACKAGE, TITLES, exchange
 
-IN_R = ("linda", "maaslin3", "ancombc2")
+IN_R = ("linda", "zicoseq", "maaslin3", "ancombc2", R_PACKAGE)
 TOO_SLOW = "it passed the time limit"
 
 
@@ -27,6 +27,7 @@ class Worker:
         in_r = [options.rscript, str(Path(__file__).with_name("worker.R"))]
         self.command = [*(in_r if tool in IN_R else [options.peer_python, "-m", "benchmarks.tools.worker"]), tool]
         self.process: subprocess.Popen[str] | None = None
+        self.spent = 0.0  # processor seconds
 
     def ask(self, study: Study, patience: float = 0) -> dict[str, Any]:
         """The worker's answer. It repeats the call for `patience` seconds, and gives the quickest time."""
@@ -38,8 +39,10 @@ class Worker:
             print(folder, file=process.stdin, flush=True)
             while not select.select([process.stdout], [], [], 1)[0]:
                 if _processor_seconds(process.pid) - start > self.limit:
+                    self.spent += self.limit
                     self.stop()
                     return {"error": TOO_SLOW, "limit": self.limit}
+            self.spent += _processor_seconds(process.pid) - start
             if not process.stdout.readline():
                 raise RuntimeError(f"{self.title} ended with status {process.wait()}.")
             return json.loads(Path(folder, "outcome.json").read_text())

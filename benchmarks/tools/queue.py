@@ -1,9 +1,8 @@
-"""Fills the cache with a rival's answers, the cheapest first, for as long as it may run."""
+"""Fills the cache with a rival's answers: whole studies first, then the cheapest tasks, for as long as it may run."""
 
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Sequence
 
 from ..options import Options
@@ -18,13 +17,12 @@ SAMPLES_TO_DOUBLE = 500  # the cost of a fit
 
 
 def fill(tool: str, groups: Sequence[Sequence[Task]], options: Options) -> None:
-    """Each group is the tasks of one study, the one to be timed first. Groups get about equal time."""
+    """Each group is the tasks of one study, the whole one first, which is timed. Groups get about equal time."""
     costs = [_cost(tool, group[0].study) for group in groups]
     queue = [(cost * (i + 1), i, group) for cost, group in zip(costs, groups, strict=True) for i in range(len(group))]
-    end = time.monotonic() + 60 * options.minutes
     with worker(tool, options) as running:
-        for _, i, group in sorted(queue, key=lambda entry: entry[0]):
-            if time.monotonic() > end:
+        for _, i, group in sorted(queue, key=lambda entry: (entry[1] > 0, entry[0])):
+            if running.spent > 60 * options.minutes:
                 break
             task, answer = group[i], group[i].answer(tool)
             hopeless = i and (group[0].answer(tool) or {}).get("error") == TOO_SLOW

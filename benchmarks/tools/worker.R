@@ -13,11 +13,13 @@ rows_of <- function(feature, term, lfc, p, sign = base::sign(lfc), passed = TRUE
 }
 
 run_linda <- function(table, metadata, model) {
-    fit <- MicrobiomeStat::linda(
+    linda <- function(...) MicrobiomeStat::linda(
         if (model$counts) table else prop.table(table, 2), metadata,
         formula_of("x", model$adjust, random_intercept(model)),
-        feature.dat.type = if (model$counts) "count" else "proportion", prev.filter = PREVALENCE, verbose = FALSE
+        feature.dat.type = if (model$counts) "count" else "proportion", prev.filter = PREVALENCE, verbose = FALSE, ...
     )
+    # Trimming outliers can empty a shallow sample. Its test of depth then stops at the log of zero.
+    fit <- tryCatch(linda(), error = function(e) linda(adaptive = FALSE, zero.handling = "pseudo-count"))
     do.call(rbind, lapply(model$terms, function(term) {
         found <- fit$output[[term]]
         rows_of(rownames(found), term, per_unit(found$log2FoldChange, metadata$x), found$pvalue)
@@ -65,6 +67,41 @@ run_ancombc2 <- function(table, metadata, model) {
     }))
 }
 
+run_zicoseq <- function(table, metadata, model) {
+    if (is.factor(metadata$x)) {  # it tests all levels at once
+        table <- table[, metadata$x %in% c("a", "b")]
+        metadata <- droplevels(metadata[colnames(table), , drop = FALSE])
+    }
+    if (model$subject && !model$within) {  # it can shuffle within subjects, but not whole subjects
+        steady <- function(name) nrow(unique(metadata[c("subject", name)])) == nlevels(metadata$subject)
+        model$adjust <- Filter(steady, model$adjust)
+        table <- t(rowsum(t(table), metadata$subject))
+        metadata <- metadata[match(colnames(table), metadata$subject), ]
+    }
+    table <- table[rowSums(table) > 0, ]
+    fit <- GUniFrac::ZicoSeq(
+        metadata, if (model$counts) table else prop.table(table, 2), "x", if (length(model$adjust)) model$adjust,
+        feature.dat.type = if (model$counts) "count" else "proportion", prev.filter = PREVALENCE,
+        strata = if (model$within) "subject", verbose = FALSE, return.feature.dat = FALSE
+    )
+    slopes <- fit$coef.list[[1]]  # on a square-root scale, so only their signs are used; that of `x` is last
+    cbind(rows_of(names(fit$p.raw), model$terms[1], NA, fit$p.raw, sign(slopes[nrow(slopes), ])), q = fit$p.adj.fdr)
+}
+
+run_ifaa_r <- function(table, metadata, model) {
+    # Even a sequential run starts a cluster, which listens on a port. It gets one without workers.
+    parallel <- asNamespace("parallel")
+    unlockBinding("makeCluster", parallel)
+    parallel$makeCluster <- function(...) structure(list(), class = c("SOCKcluster", "cluster"))
+    design <- model.matrix(as.formula(formula_of("x", model$adjust)), metadata)[, -1, drop = FALSE]
+    common <- table[rowMeans(table > 0) >= PREVALENCE, ]
+    found <- IFAA::IFAA(
+        SummarizedExperiment::SummarizedExperiment(list(counts = common), colData = as.data.frame(design)),
+        testCov = model$terms, ctrlMany = length(model$adjust) > 0, paraJobs = 1, sequentialRun = TRUE, verbose = FALSE
+    )$full_results
+    rows_of(found$taxon, found$cov, found$estimate, found$unadj.p.value)
+}
+
 run <- function(tool, folder) {
     table <- as.matrix(read.delim(file.path(folder, "table.tsv"), row.names = 1))
     metadata <- read.delim(file.path(folder, "metadata.tsv"), row.names = 1, stringsAsFactors = TRUE)
@@ -77,12 +114,15 @@ run <- function(tool, folder) {
         times <- c(times, spent[["user.self"]] + spent[["sys.self"]])
         if (sum(times) >= model$patience) break
     }
-    rows$called <- (p.adjust(rows$p, "BH") <= FDR & rows$passed) %in% TRUE
+    if (is.null(rows[["q"]])) rows$q <- p.adjust(rows$p, "BH")
+    rows$called <- (rows$q <= FDR & rows$passed) %in% TRUE
     list(seconds = min(times), rows = rows[rows$term == model$terms[1], c("feature", "lfc", "sign", "p", "called")])
 }
 
 tool <- commandArgs(trailingOnly = TRUE)[1]
-package <- c(linda = "MicrobiomeStat", maaslin3 = "maaslin3", ancombc2 = "ANCOMBC")[[tool]]
+package <- c(
+    linda = "MicrobiomeStat", zicoseq = "GUniFrac", maaslin3 = "maaslin3", ancombc2 = "ANCOMBC", ifaa_r = "IFAA"
+)[[tool]]
 if (!suppressMessages(require(package, character.only = TRUE))) quit(status = 1)
 version <- paste(package, packageVersion(package), "on R", getRversion())
 requests <- file("stdin", "r")
