@@ -1,5 +1,6 @@
 """The manual's commands run, and what it says of the parameters is so."""
 
+import html
 import re
 import shlex
 import subprocess
@@ -18,6 +19,7 @@ from q2_ifaa.simulate import save, simulate
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MICE = ROOT.parent / "shared" / "data" / "studies" / "pd_mice"
 WARM_SHELL = [sys.executable, ROOT / "tests" / "warm_shell.py"]
 
 
@@ -54,19 +56,72 @@ def test_readme(tmp_path):
     qiime2.Visualization.load(tmp_path / "results" / "report.qzv").validate()
 
 
-def test_tutorial_ends_with_true_findings(tmp_path):
-    run_commands("docs/tutorial.md", tmp_path)
+@pytest.fixture(scope="module")
+def tutorial(tmp_path_factory):
+    """The tutorial's folder after its commands. This copy of the table lacks the features of under three samples."""
+    if not MICE.is_dir():
+        pytest.skip("the Parkinson's mice of ../shared/data are not here")
+    folder = tmp_path_factory.mktemp("tutorial")
+    table, metadata = (pd.read_csv(MICE / name, sep="\t", index_col=0) for name in ("table.tsv.gz", "metadata.tsv"))
+    qiime2.Artifact.import_data("FeatureTable[Frequency]", table.T).save(str(folder / "dada2_table.qza"))
+    # The columns as QIIME 2's own file has them.
+    names = {"donor": "donor_status", "subject": "mouse_id", "cage": "cage_id", "day": "days_post_transplant"}
+    metadata = metadata.rename(columns=names).assign(
+        donor=metadata["donor"].map({"Healthy": "hc_1", "PD": "pd_1"}),
+        mouse_id=metadata["subject"].str.removeprefix("M"),
+        genotype_and_donor_status=metadata["genotype"] + " and " + metadata["donor"],
+    )
+    qiime2.Metadata(metadata).save(str(folder / "metadata.tsv"))
+    run_commands("docs/tutorial.md", folder)
+    qiime2.Visualization.load(folder / "results" / "report.qzv").export_data(folder / "second-report")
+    return folder
+
+
+def tutorial_text():
+    return " ".join((ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8").replace("\n> ", "\n").split())
+
+
+@pytest.mark.parametrize(
+    ("report", "words"),
+    [
+        ("report", "Samples with the same 'mouse_id' are alike (12 groups), but were taken to be independent"),
+        ("second-report", "What was asked"),
+        ("second-report", "too few clusters for firm results"),
+        ("second-report", "What else could explain the findings"),
+        ("second-report", "goes so closely with 'donor_status' that their effects cannot be told apart"),
+        ("second-report", "survive every check"),
+    ],
+)
+def test_the_tutorial_quotes_its_reports(tutorial, report, words):
+    assert words in tutorial_text()
+    shown = html.unescape((tutorial / report / "index.html").read_text(encoding="utf-8"))
+    assert words in " ".join(shown.split()), f"docs/tutorial.md quotes words that its {report} no longer has"
+
+
+@pytest.mark.parametrize(("run", "lead"), [("first-try", "The report has about"), ("results", "Now there are about")])
+def test_the_tutorial_counts_its_findings(tutorial, run, lead):
+    found = view(tutorial / run / "coefficients.qza")["significant"].sum()
+    quoted = int(re.search(rf"{lead} (\d+)", tutorial_text())[1])
+    assert quoted == pytest.approx(found, rel=0.1), f"in docs/tutorial.md, write '{lead} {round(found, -1)}'"
+
+
+def test_the_tutorial_ends_in_a_sentence_that_its_result_bears_out(tutorial):
+    quoted = re.search(r"Variant (\w+) was present less .*?odds ratio (\S+), 95% CI (\S+) to (\S+),", tutorial_text())
+    findings = view(tutorial / "results" / "coefficients.qza").query("q < 0.001 and evidence == 'presence'")
+    rows = findings[findings["feature_id"].str.startswith(quoted[1]) & (findings["direction"] == "down")]
+    assert len(rows) == 1, f"in docs/tutorial.md, replace {quoted[1]}: it is no longer lost in PD at q < 0.001"
+    odds = np.exp(rows[["log_odds_ratio", "log_odds_lower", "log_odds_upper"]].to_numpy()[0])
+    advice = "in docs/tutorial.md, write 'odds ratio {:.2g}, 95% CI {:.2g} to {:.2g}'".format(*odds)
+    assert list(map(float, quoted.groups()[1:])) == pytest.approx(odds, rel=0.25), advice
+    assert "Absolute Abundance" in (tutorial / "references.bib").read_text()
+
+
+def test_recipes_give_true_findings_and_the_terms_that_they_explain(tmp_path):
+    run_commands("docs/recipes.md", tmp_path)
     truth = qiime2.Metadata.load(tmp_path / "study" / "truth.tsv").get_column("true_lfc").to_series()
-    assert ((truth != 0).sum(), len(truth)) == (22, 150)
     risen = truth[view(tmp_path / "risen.qza").columns]
     assert (risen > 0).sum() >= 8
     assert (risen <= 0).sum() <= 2
-    assert (tmp_path / "report" / "index.html").exists()
-    assert "Absolute Abundance" in (tmp_path / "references.bib").read_text()
-
-
-def test_recipes_give_the_terms_that_they_explain(tmp_path):
-    run_commands("docs/recipes.md", tmp_path)
     terms = {term for path in tmp_path.glob("*/coefficients.qza") for term in view(path)["term"]}
     assert terms == {
         "group::treated",
