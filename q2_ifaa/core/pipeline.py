@@ -147,7 +147,7 @@ def ranks(
         run = record_run("ranks", anchor, effects, sets)
         run["settings"]["level_delimiter"] = level_delimiter
         found = ranked_coefficients(anchor, effects, sum_features(anchor, tree, resampling), tree, run)
-        return check_alternatives(table, metadata, anchor, found, (tree.nodes.index, tree.members))
+        return check_alternatives(table, metadata, anchor, found, tree)
 
 
 def combine(

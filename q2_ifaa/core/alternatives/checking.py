@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 import pandas as pd
-from scipy import sparse
 
 from ..anchor import Anchor
 from ..datatypes import Coefficients, Table
+from ..taxa import Tree
 from . import messages
 from .columns import unnamed_columns
 from .confounders import adjust_for_columns
@@ -25,12 +25,9 @@ def check_alternatives(
     metadata: pd.DataFrame,
     anchor: Anchor,
     result: Coefficients,
-    taxa: tuple[pd.Index, sparse.csr_matrix] | None = None,
+    tree: Tree | None = None,
 ) -> Coefficients:
-    """The `result` of a run on this `table` and `metadata`, with what else could explain its findings.
-
-    For a result of `ranks`, `taxa` has the ids of its rows and the input features that each one sums.
-    """
+    """The `result` of a run on this `table`, `metadata` and any `tree`, with what else could explain its findings."""
     study, diagnostics = anchor.observed.study, result.run["diagnostics"]
     if not study.settings.check_alternatives or study.design.wide:
         notes = [messages.TOO_WIDE] if study.settings.check_alternatives else []
@@ -39,10 +36,8 @@ def check_alternatives(
 
     metadata = metadata.copy(deep=False)
     metadata.index, metadata.columns = ([*map(str, labels.tolist())] for labels in metadata.axes)
-    features = pd.Index(study.table.feature_ids)
-    ids, members = taxa or (features, sparse.identity(len(features), format="csr"))
-    findings = Findings.of(result.table, len(study.design.terms), ids, members)
-    trial = Trial(anchor, findings, Refitter(table, metadata, study, findings.members))
+    findings = Findings.of(result.table, study, tree)
+    trial = Trial(anchor, findings, Refitter(table, metadata, study, tree, findings.nodes))
     columns = list(unnamed_columns(metadata, study))
     groupings, others = find_groupings(trial, columns)
     record = {

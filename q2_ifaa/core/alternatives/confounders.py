@@ -49,9 +49,8 @@ def _likeliest_first(trial: Trial, ties: list[Tie]) -> list[Tie]:
     """Those that go with the surest findings, by how much they could take. Second spellings of a column come last."""
     if not ties or not trial.findings.significant.any():
         return []
-    anchor, rows = trial.found_rows
     p = np.where(trial.findings.significant, trial.findings.p, 1).min(axis=1)
-    surest = profiles(anchor, rows[(rows >= 0) & (p <= np.sort(p)[:PANEL][-1])])
+    surest = profiles(trial.cells(p <= np.sort(p)[:PANEL][-1]))
     ranked, seen = [], set()
     for tie in ties:
         chance, share = tie_to_features(tie.column, trial.study.design.matrix, surest)

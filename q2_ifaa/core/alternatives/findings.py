@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, special
+from scipy import special
 
 from ..datatypes import REFIT_FIGURES
+from ..study import Study
+from ..taxa import Tree
 from .refits import Fit
 
 MARKS = {"adjust": "explained_by", "subject": "lost_by_grouping", "cluster": "lost_by_grouping", "without": "rests_on"}
@@ -17,20 +19,28 @@ SEPARATOR = "; "
 
 @dataclass(frozen=True)
 class Findings:
-    """Arrays are features x terms, over the features and taxa that have a finding."""
+    """Arrays are features x terms, over the features that have a finding and then the taxa that do."""
 
     rows: np.ndarray  # of the coefficients
     significant: np.ndarray
     counted: np.ndarray  # the same, less taxa that are another row under a second name
     p: np.ndarray
     z: np.ndarray  # 2 x ...: of abundance and of presence
-    members: sparse.csr_matrix  # features x input features
+    nodes: np.ndarray  # features: the row of the table, or the node of the tree, that each is tested as
+    is_feature: np.ndarray
 
     @classmethod
-    def of(cls, table: pd.DataFrame, n_terms: int, ids: pd.Index, members: sparse.csr_matrix) -> Findings:
-        """`table` has a row for each feature and term, by feature; `ids` name the rows of `members`."""
+    def of(cls, table: pd.DataFrame, study: Study, tree: Tree | None) -> Findings:
+        """`table` has a row for each feature and term, by feature."""
+        ids, n_terms = study.table.feature_ids, len(study.design.terms)
         significant = table["significant"].to_numpy().reshape(-1, n_terms)
-        which = significant.any(axis=1)
+        which = np.flatnonzero(significant.any(axis=1))
+        names = table["feature_id"].to_numpy()[which * n_terms]
+        nodes = (
+            pd.Index(ids).get_indexer(names) if tree is None else tree.tested_as[tree.nodes.index.get_indexer(names)]
+        )
+        order = np.argsort(nodes, kind="stable")
+        which, nodes = which[order], nodes[order]
         rows = np.arange(len(table)).reshape(-1, n_terms)[which]
 
         def cells(name: str) -> np.ndarray:
@@ -41,8 +51,7 @@ class Findings:
             for change, p in (("lfc", "p_abundance"), ("presence_change", "p_presence"))
         ]
         counted = significant[which] & (cells("same_as") == "" if "same_as" in table else True)
-        sets = members[ids.get_indexer(cells("feature_id")[:, 0])]
-        return cls(rows, significant[which], counted, cells("p"), np.stack(z), sets)
+        return cls(rows, significant[which], counted, cells("p"), np.stack(z), nodes, nodes < len(ids))
 
     def stand_in(self, fit: Fit) -> np.ndarray:
         """Whether each is a finding, the same way round, in a refit of all features. Taxa take the features' cutoff."""

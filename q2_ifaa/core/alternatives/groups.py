@@ -118,7 +118,7 @@ def too_few_groups(trial: Trial) -> dict[str, Any] | None:
     column = Unnamed(str(name), groups.codes.astype(float), is_labels=True)
     changes: dict[str, Any] = {option: None, "adjust": [*settings.adjust, name]}
     fit = trial.refitter.fit(trial.refitter.study_with(column, **changes), every_feature=True)
-    n_own = int(trial.findings.counted[np.diff(trial.findings.members.indptr) == 1].sum())
+    n_own = int(trial.findings.counted[trial.findings.is_feature].sum())
     if fit is None or fit.n_findings < max(2 * n_own, n_own + FEW_MORE):
         return None
     return {"column": name, "option": option, "n_groups": len(groups), "n_findings": fit.n_findings}

@@ -6,19 +6,18 @@ import numpy as np
 
 from ..numerics import LeastSquares, Subjects
 from .explained import MOST_KEPT
-from .features import matched
 from .findings import Verdict
 from .trial import Trial
 
 
 def single_units(trial: Trial) -> int:
     """The number of findings that rest on one subject, or without subjects on one sample."""
-    findings, study, (anchor, rows) = trial.findings, trial.study, trial.found_rows
-    design, library = study.design, anchor.observed.library
+    findings, study = trial.findings, trial.study
+    design, library = study.design, trial.anchor.observed.library
     culprits = np.full(findings.significant.shape, -1)
     for j, contrast in enumerate(design.contrasts):
-        waiting = np.flatnonzero(findings.significant[:, j] & (rows >= 0))
-        for seen, log in matched(anchor, rows[waiting]):
+        waiting = np.flatnonzero(findings.significant[:, j])
+        for seen, log in trial.cells(findings.significant[:, j]):
             which, waiting = np.split(waiting, [len(seen)])
             evidence = findings.z[:, which, j]
             culprits[which, j] = resting_on_one(seen, log, evidence, design.matrix, contrast, design.subjects, library)

@@ -79,15 +79,20 @@ def notes(record: Record, run: Record) -> list[str]:
 def _shift(shift: Record, term: Record) -> str:
     first, *others = term["parts"]
     change, n, n_beyond = np.expm1(shift["richness_lfc"]), shift["n_findings"], shift["n_beyond"]
-    if others or term["at"] or first["level"] is None:
+    if others or first["level"] is None:
         fact = f"richness, the number of features seen, {'rises' if change > 0 else 'falls'} along {term['name']!r}"
     else:
+        where = "".join(f"where {at['column']!r} is {_shown(at['value'])}, " for at in term["at"])
         fact = (
-            f"samples whose {first['column']!r} is {first['level']!r} show {abs(change):.0%} "
+            f"{where}samples whose {first['column']!r} is {first['level']!r} show {abs(change):.0%} "
             f"{'more' if change > 0 else 'fewer'} of the tested features than {first['baseline']!r}"
         )
     beyond = f"{n_beyond:,} of {counted(n, 'finding')} {'stands' if n_beyond == 1 else 'stand'} out beyond that"
     return f"The whole community shifts: {fact} (p = {max(shift['p'], 1e-99):.1g}), and {beyond}."
+
+
+def _shown(value: str | float) -> str:
+    return repr(value) if isinstance(value, str) else f"{value:.4g}"
 
 
 def _on_columns(record: Record, run: Record) -> Iterator[str]:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, special
+from scipy import special
 
 from ..anchor import Anchor, find_anchor, with_columns
 from ..datatypes import Table
@@ -15,8 +15,9 @@ from ..effects import Effects, estimate_effects, find
 from ..numerics import LeastSquares
 from ..reads import observe
 from ..study import Study, Term, check_study
+from ..taxa import Tree, sum_features
 from .columns import Unnamed, named_columns
-from .features import panel, with_members
+from .features import panel
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class Refitter:
     table: pd.DataFrame | Table  # as the run was given it
     metadata: pd.DataFrame
     study: Study
-    members: sparse.csr_matrix  # the findings' features and taxa x input features
+    tree: Tree | None
+    nodes: np.ndarray  # as in `Findings`
     n_fits: int = 0
 
     def study_with(self, *columns: Unnamed, among: np.ndarray | None = None, **changes: Any) -> Study | None:
@@ -55,7 +57,8 @@ class Refitter:
         if among is not None:
             first = study.columns[0].name
             metadata[first] = metadata[first].where(metadata.index.isin(ids[among]))
-        trust = settings.trust_majority or bool(settings.final_references)
+        blind = settings.load is None and not len(settings.reference_features)
+        trust = settings.trust_majority or (blind and bool(settings.final_references))
         settings = replace(settings, final_references=0, trust_majority=trust, **changes)
         try:
             return check_study(self.table, metadata, settings)
@@ -82,19 +85,26 @@ class Refitter:
     def _fit(self, anchor: Anchor, study: Study, every_feature: bool) -> Fit:
         self.n_fits += 1
         study = replace(study, settings=replace(study.settings, inference="analytic"))
-        design, n_features = study.design, len(anchor.observed.analysed)
-        anchor, rows = with_members(replace(anchor, observed=replace(anchor.observed, study=study)), self.members)
+        design, analysed, rng = study.design, anchor.observed.analysed, np.random.default_rng(0)
+        anchor = replace(anchor, observed=replace(anchor.observed, study=study))
         # Each feature's error borrows from the others', so the findings are never fitted alone.
-        fitted = np.union1d(np.arange(n_features) if every_feature else panel(anchor), rows[rows >= 0])
-        effects = estimate_effects(anchor, fitted, np.random.default_rng(0)).split(len(design.terms))[0]
-        p, finding_p, n_findings = _tested(effects, fitted < n_features, study)
+        own = np.flatnonzero(np.isin(analysed, self.nodes))
+        own = np.union1d(np.arange(len(analysed)) if every_feature else panel(anchor), own)
+        parts, fitted = [estimate_effects(anchor, own, rng)], analysed[own]
+        if self.tree is not None and (self.nodes >= len(study.table.feature_ids)).any():
+            sums = sum_features(anchor, self.tree, rng)
+            parts += [] if sums.effects is None else [sums.effects]
+            fitted = np.append(fitted, sums.nodes)
+        effects = Effects(*(np.vstack([getattr(part, field.name) for part in parts]) for field in fields(Effects)))
+        effects, rows = effects.split(len(design.terms))[0], pd.Index(fitted).get_indexer(self.nodes)
+        p, finding_p, n_findings = _tested(effects, np.arange(len(fitted)) < len(own), study)
 
         position = {_identity(term): j for j, term in enumerate(design.terms)}
         terms = np.array([position.get(_identity(term), -1) for term in self.study.design.terms])
         known = np.where((rows >= 0)[:, None] & (terms >= 0), 1, np.nan)
 
         def placed(values: np.ndarray) -> np.ndarray:
-            return values[np.searchsorted(fitted, rows)][:, terms] * known
+            return values[rows][:, terms] * known
 
         log_odds = np.where(np.isnan(effects.z_presence), np.nan, effects.log_odds)
         margin = special.stdtrit(effects.df, 0.975) * effects.se

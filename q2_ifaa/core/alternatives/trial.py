@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ..anchor import Anchor
+from ..reads import Reads
 from ..study import Study
-from .features import panel, profiles, with_members
+from ..taxa import parts_of_taxa
+from .features import Cells, matched, matched_sums, panel, profiles
 from .findings import Findings, Verdict
 from .refits import Refitter
 from .ties import Terms
@@ -33,12 +37,20 @@ class Trial:
     @cached_property
     def community(self) -> np.ndarray:
         """The `profiles` of a panel of features."""
-        return profiles(self.anchor, panel(self.anchor))
+        return profiles(matched(self.anchor, panel(self.anchor)))
 
     @cached_property
-    def found_rows(self) -> tuple[Anchor, np.ndarray]:
-        """An anchor that has the findings' reads, and their rows in it."""
-        return with_members(self.anchor, self.findings.members)
+    def _parts(self) -> tuple[Reads, sparse.csr_matrix]:
+        assert self.refitter.tree is not None
+        return parts_of_taxa(self.anchor, self.refitter.tree)
+
+    def cells(self, which: np.ndarray) -> Iterator[Cells]:
+        """Of the findings' features and taxa that `which` (bool) picks, in their order and block by block."""
+        nodes, is_feature = self.findings.nodes[which], self.findings.is_feature[which]
+        yield from matched(self.anchor, np.searchsorted(self.anchor.observed.analysed, nodes[is_feature]))
+        if not is_feature.all():
+            reads, weights = self._parts
+            yield from matched_sums(self.anchor, reads, weights[nodes[~is_feature]])
 
     def add(self, verdict: Verdict) -> int:
         """Keep a verdict, and count the findings that it overturns."""

@@ -174,6 +174,30 @@ def test_a_finding_that_one_sample_or_subject_makes_is_marked_with_it(subject):
     assert "real" not in marked(result, "rests_on")
 
 
+@pytest.mark.parametrize("kind", ["denoised", "profile"])
+def test_a_taxon_is_refitted_as_ranks_would_fit_it(kind):
+    table = TABLE.where(TABLE >= 4, 0)
+    if kind == "profile":
+        table = table * np.random.default_rng(0).lognormal(0, 0.5, table.shape[1]) / 1e4
+    refit = ranks(table, METADATA, STUDY.taxonomy, test=["group"]).refits.query("check == 'adjust'")
+    by_hand = ranks(table, METADATA, STUDY.taxonomy, test=["group"], adjust=["drug"]).table.set_index("feature_id")
+    by_hand = by_hand.loc[refit["feature_id"]]
+    assert (by_hand["n_features"] > 1).sum() > 5
+    np.testing.assert_allclose(refit[["lfc", "ci_lower"]], by_hand[["lfc", "ci_lower"]], atol=1e-6)
+
+
+def test_final_references_that_a_load_leaves_unused_do_not_stop_the_checks():
+    result = run(TABLE, METADATA.assign(load=STUDY.metadata["load"]), load="load", final_references=5)
+    assert [each["column"] for each in record(result)["adjusted"]] == ["drug"]
+
+
+def test_a_shift_within_one_level_is_told_in_words():
+    table = STUDY.table.copy()
+    table.loc[TREATED] *= np.random.default_rng(0).random((TREATED.sum(), table.shape[1])) > 0.5
+    notes = record(run(table, STUDY.metadata[["group", "sex"]], by=["sex"]))["notes"]
+    assert "shifts: where 'sex' is 'female', samples whose 'group' is 'treated' show" in notes[0]
+
+
 def test_taxa_are_explained_as_their_features_are():
     taxonomy = STUDY.taxonomy.copy()
     taxonomy[RAISED] = "d__Bacteria; p__Dosed"
