@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..datatypes import COHORT_FIGURES, FEATURE_RANK, Coefficients
-from ..effects import two_sided
+from ..numerics import two_sided
 from ..study import quoted
 from ..taxa import AS_TOTAL
 from .agreement import on_opposed

@@ -1,6 +1,5 @@
 """Step 5, Phase 2. An `Anchor` in; `Effects` out: each feature's change in abundance and in presence, tested."""
 
-from ..numerics import two_sided
 from .estimation import estimate_effects, estimate_sums
 from .findings import Findings, call, clear_sign, find
 from .joint import join
@@ -21,5 +20,4 @@ __all__ = [
     "join",
     "margins",
     "simes",
-    "two_sided",
 ]

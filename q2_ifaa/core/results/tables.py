@@ -10,7 +10,8 @@ from scipy import special
 
 from ..anchor import Anchor
 from ..datatypes import SIGNED_COUNT
-from ..effects import Effects, Findings, adjust_by_column, find, join, margins, simes, two_sided
+from ..effects import Effects, Findings, adjust_by_column, find, join, margins, simes
+from ..numerics import two_sided
 from ..reads import Observed
 from ..selection import Sets
 from ..study import Study
