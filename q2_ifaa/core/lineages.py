@@ -142,4 +142,5 @@ def _is_epithet(rank: str, name: str, parent: Level) -> bool:
     """Whether it is the second half of a species' name, as in Greengenes' `g__Dorea; s__longicatena`."""
     if rank == "species":
         return parent.rank == "genus" and bool(parent.name) and name[0].islower()
-    return not rank and parent.rank in ("genus", "") and parent.name[:1].isupper() and name.isalpha() and name.islower()
+    words = name.replace("/", "").isalpha() and name.islower()  # DADA2 writes `coli/fergusonii` if it cannot choose
+    return not rank and parent.rank in ("genus", "") and parent.name[:1].isupper() and words

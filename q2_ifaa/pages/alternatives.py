@@ -16,6 +16,10 @@ from .terms import Run
 
 SURVIVES, OVERTURNED = "survives_checks", "overturned_by"  # of the worded rows and the download
 _LEADING_SHIFTS = 2  # of many comparisons, the other shifts go with the checks
+_WITHIN_A_SHIFT = (
+    "The findings that do not stand out need not be false, but are parts of that one shift. A drug that wipes out many "
+    "features gives such a shift, and so does a difference in how the samples were handled."
+)
 _MODELS = {
     "subject": "With {} as subject",
     "cluster": "With {} as cluster",
@@ -115,7 +119,7 @@ def summary(rows: pd.DataFrame, run: Run) -> dict[str, Any] | None:
     return {
         "count": count,
         "rest": " ".join(rest),
-        "shifts": on_shifts[:_LEADING_SHIFTS],
+        "shifts": [*on_shifts[:_LEADING_SHIFTS], *[_WITHIN_A_SHIFT] * any(rows["community_shift"] == "within")],
         "checks": [(title, said) for title, said in checks if said],
     }
 

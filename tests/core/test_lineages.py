@@ -43,6 +43,7 @@ CASES = {
     "through R": ("k__Bacteria..g__Dorea.s__longicatena", "kingdom Bacteria, genus Dorea, species Dorea longicatena"),
     "Silva 111": ("Bacteria; __Firmicutes; __uncultured", "level 1 Bacteria, level 2 Firmicutes"),
     "DADA2": ("Lactobacillus; iners; NA", "level 1 Lactobacillus, level 2 Lactobacillus iners"),
+    "DADA2, undecided": ("Hungatella; effluvii/hathewayi", "level 1 Hungatella, level 2 Hungatella effluvii/hathewayi"),
     "HOMD": ("g__Rothia;s__sp._HMT_188", "genus Rothia, species Rothia sp._HMT_188"),
     "RESCRIPt, propagated": (
         "o__Saccharimonadales; f__Saccharimonadales; g__Saccharimonadales",

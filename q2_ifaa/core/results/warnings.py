@@ -151,8 +151,8 @@ def on_majority(anchor: Anchor, effects: Effects, trust: np.ndarray) -> Warnings
     usable = np.isfinite(
         effects.lfc if observed.study.settings.final_references else effects.lfc[anchor.references]
     ).sum(axis=0)
-    if usable.min() < FEWEST_REFERENCES:
-        yield _warning("few_references", quoted(list(terms[usable < FEWEST_REFERENCES])), usable.min())
+    if (few := ~doubted & (usable < FEWEST_REFERENCES)).any():  # a doubted term rests on the total instead
+        yield _warning("few_references", quoted(list(terms[few])), usable[few].min())
 
 
 def on_depth(anchor: Anchor, ratio: float, information: float) -> Warnings:

@@ -49,6 +49,13 @@ def test_doubtful_data_gets_its_warning(simulation, settings, code):
     assert code in codes(study, **settings)
 
 
+def test_few_references_are_not_blamed_where_the_total_is_the_anchor():
+    study = simulate(n_features=16, changed=1, fold=(3, 300), spread=1)
+    found = codes(study)
+    assert "anchor_in_doubt" in found and "few_references" not in found
+    assert "few_references" in codes(study, trust_majority=True)
+
+
 def test_groups_that_share_nothing_are_compared_by_library_size_with_a_warning():
     study = simulate(changed=0, depth_gap=3)
     treated = study.metadata["group"] == "treated"

@@ -14,6 +14,10 @@ from ..wording import listed
 
 MOST_KNOTS = 7  # each is a term to read and a test to pay for
 AT_EACH_END = 5  # samples at or beyond each outer knot: a knot at a lone extreme would report that sample's noise
+SMEARS = (
+    "A curve spreads a sudden change over the knots beside it, so a finding can appear before its cause. For an event "
+    "such as the start of a drug, test a column that says which samples came after it."
+)
 
 
 def set_curves(
@@ -32,7 +36,9 @@ def set_curves(
         if knots := place_knots(column.values, max([1, *groups])):
             found[name] = column = replace(column, knots=knots, origin=knots[0])
             where = listed(map(column.label, knots), MOST_KNOTS)
-            remarks.append(Remark(f"Column {name!r} is fitted as a curve: a natural spline with knots at {where}."))
+            reported = column.tested or groups
+            message = f"Column {name!r} is fitted as a curve: a natural spline with knots at {where}."
+            remarks.append(Remark(f"{message} {SMEARS}" if reported else message))
         else:
             remarks.append(Remark(f"Column {name!r} has only two values, so its curve is a straight line."))
     return list(found.values()), remarks

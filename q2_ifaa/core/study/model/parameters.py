@@ -12,7 +12,7 @@ import numpy as np
 from ...settings import LISTS, Settings
 from ..wording import nearest, quoted
 
-SWITCHES = ("standardize", "match_depth", "test_presence", "all_pairs", "trust_majority")
+SWITCHES = ("standardize", "match_depth", "test_presence", "all_pairs", "trust_majority", "check_alternatives")
 CHOICES = {
     "p_adjust_method": ("storey", "BH", "BY", "holm", "none"),
     "penalty": ("mcp", "scad", "lasso"),

@@ -107,3 +107,10 @@ def test_curves_are_pooled_only_where_their_knots_coincide(trial):
 def test_a_misplaced_smooth_is_refused(checked, trial, settings, message):
     with pytest.raises(ValueError, match=message):
         checked(**{"test": ["week"], "smooth": ["week"], **settings})
+
+
+def test_a_reported_curve_is_said_to_spread_a_sudden_change():
+    study = simulate(40, 20)
+    for model, said in (({"test": ["age"]}, True), ({"test": ["group"], "adjust": ["age"]}, False)):
+        notes = estimate(study.table, study.metadata, smooth=["age"], **model)[1].run["diagnostics"]["notes"]
+        assert any("before its cause" in note for note in notes) == said
