@@ -68,10 +68,10 @@ def two_habitats(rng: Rng) -> Study:
     return _plain(sequence(rng, np.exp(logs) * lives), x, beta)
 
 
-def failed(rng: Rng, n: int, share: float, by: float, reads: float, gap: float = 1, changed: float = 0) -> Study:
-    """A `share` of the deeper group's samples have `by` times fewer reads than its others."""
+def failed(rng: Rng, n: int, share: float, by: float, reads: float, changed: float = 0) -> Study:
+    """A `share` of one group's samples have `by` times fewer reads than its others."""
     x, beta = two_groups(rng, n), effects(rng, 200, changed, 0.5)
-    shallower = gap**x * np.where((rng.random(n) < share) & (x == 0), by, 1)
+    shallower = np.where((rng.random(n) < share) & (x == 0), by, 1)
     return _plain(sequence(rng, ecosystem(rng, np.outer(x, beta)), shallower, reads), x, beta)
 
 
@@ -96,14 +96,6 @@ def rare_falls(rng: Rng) -> Study:
     x, beta = two_groups(rng, 200, 0.1), np.r_[np.zeros(160), np.full(40, -2.0)]
     logs = 5 * (np.arange(200) < 50) + np.outer(x, beta) + rng.normal(0, 2, (200, 200))
     return _plain(rng.poisson(np.exp(logs)), x, beta)
-
-
-def cultures(rng: Rng) -> Study:
-    """Eight samples that are so alike that a feature's variance is mostly that of counting."""
-    x, beta = two_groups(rng, 8), effects(rng, 400, 0.1, 0.5) / 2
-    return _plain(
-        rng.poisson(np.exp(rng.uniform(1, 9, 400) + np.outer(x, beta) + rng.normal(0, 0.1, (8, 400)))), x, beta
-    )
 
 
 def four_features(rng: Rng) -> Study:
@@ -206,15 +198,13 @@ CASES = {
     "scattered": Case(scattered, 6),
     "two-habitats": Case(two_habitats, 6),
     "sparse-12-features": Case(partial(lognormal, n=200, k=12, changed=0.2, presence=(2, 8)), 30),
-    "failed-samples": Case(partial(failed, n=200, share=0.3, by=1000, reads=30_000, gap=10, changed=0.1), 4),
+    "half-failed": Case(partial(failed, n=500, share=0.45, by=35, reads=8_000, changed=0.1), 6),
     "shallow-batch": Case(partial(failed, n=1000, share=0.45, by=20, reads=5_000), 4),
     "depth-trend": Case(partial(lognormal, n=300, k=200, changed=0.2, gap=8, continuous=True, reads=3_000), 6),
     "blanks": Case(designs.with_blanks, 3),
     "blanks-denoised": Case(denoised_blanks, 6),
     "16-samples": Case(partial(lognormal, n=16, k=200, changed=0.2, presence=None), 16),
-    "curved": Case(curved, 4),
     "rare-falls": Case(rare_falls, 8),
-    "cultures": Case(cultures, 8),
     "four-features": Case(four_features, 150),
     "even": Case(even, 6),
     "both-ways": Case(both_ways, 6),

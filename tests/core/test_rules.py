@@ -25,7 +25,6 @@ EXPECTED = {
     "OWN_CROWD": ("tail", 0.02, 0.15),
     "PROFILE_LIMIT": ("fdr", 0.35, 0.15),
     "BLURRED": ("tail", 0.06, 0.2),
-    "FAILED": ("power", 0.65, 0.15),
     "STRAY_WEIGHT": ("power", 0.7, 0.05),
     "SPARED": ("power", 0.7, 0.5),
     "TOO_SHALLOW": ("power", 0.4, 0.02),
@@ -34,29 +33,20 @@ EXPECTED = {
     "PROBE": ("bias", 0.15, 0.15),
     "LEAST_RESPONSE": ("bias", 0.17, 0.05),
     "DEGREE": ("tail", 0.04, 0.1),
-    "CLEAR_BEND": ("power", 0.1, 0.06),
-    "MOST_EXPLAINED": ("power", 0.2, 0.15),
     "ROUNDS": ("fdr", 0.08, 0.1),
     "PANEL": ("power", 0.33, 0.07),
-    "LIBRARY_WEIGHT": ("power", 0.23, 0.04),
-    "FEWEST_SHARED": ("bias", 0.2, 0.5),
-    "SHARE_OF_FEW": ("fdr", 0.1, 0.2),
     "SHARPNESS": ("bias", 0.15, 1),
     "NARROWEST": ("bias", 0.1, 0.25),
     "TOO_VAGUE": ("bias", 0.5, 0.5),
     "TOO_FEW": ("bias", 0.1, 0.05),
     "STEEPNESS": ("bias", 0.15, 0.3),
-    "FEWEST_TO_LEARN_FROM": ("fdr", 0.06, 0.02),
-    "TREND_TERMS": ("power", 0.75, 0.02),
-    "MOST_PRIOR_DF": ("fdr", 0.06, 0.01),
+    "MOST_PRIOR_DF": ("fdr", 0.06, 0.005),
     "CUT_SKEW": ("power", 0.58, 0.03),
     "STEEPEST_ODDS": ("fdr", 0.2, 0.5),
     "PRIOR_FEATURES": ("power", 0.9, 0.15),
     "NULL_FROM": ("power", 0.7, 0.015),
     "LEAST_RATIO": ("fdr", 0.1, 0.12),
     "PRIOR_CLUSTERS": ("power", 0.2, 0.015),
-    "MOST_CORRELATION": ("power", 0.3, 0.1),
-    "FEWEST_VISITS": ("power", 0.28, 0.05),
     "MINOR_SHARE": ("fdr", 0.35, 0.5),
     "WIDE_CORRELATION": ("power", 0.15, 0.04),
     "FEWEST_WIDE": ("power", 0.2, 0.15),
@@ -83,8 +73,26 @@ def test_a_study_comes_out_wrong_without_its_number(name):
         assert right <= worst and wrong >= right + harm
 
 
+@pytest.mark.parametrize(
+    ("case", "figure", "worst"),
+    [
+        ("half-failed", "fdr", 0.1),
+        ("two-habitats", "bias", 0.2),
+        ("rises-8-features", "fdr", 0.12),
+        ("sparse-12-features", "power", 0.23),
+        ("four-features", "fdr", 0.08),
+        ("16-samples", "power", 0.1),
+        ("duplicates", "power", 0.3),
+        ("own-responses", "power", 0.28),
+    ],
+)
+def test_a_hard_study_needs_no_number_of_its_own(case, figure, worst):
+    found = as_it_is(case)[figure]
+    assert found >= worst if figure == "power" else found <= worst
+
+
 def test_every_number_has_a_test():
-    assert {name for name, rule in RULES.items() if not rule.test and name not in EXPECTED} == {"LEAST_VARIATION"}
+    assert {name for name, rule in RULES.items() if not rule.test} <= set(EXPECTED)
     for path, name in (rule.test.split("::") for rule in RULES.values() if rule.test):
         assert f"def {name}(" in (Path(__file__).parent / path).read_text(encoding="utf-8")
 

@@ -3,26 +3,25 @@
 That is each sample's sampling fraction, its trend along the tested terms, and the thinning that takes the trend out.
 """
 
-from .anchoring import Anchor, anchor_on, find_anchor
+from .anchoring import TOO_SHALLOW, Anchor, anchor_on, find_anchor
 from .attenuation import LEAST_RESPONSE, AbundanceFit, fit_abundance
 from .bends import information_left, of_samples, with_columns
-from .depths import Depths, commonest, depth_slopes, thin_to_match
-from .offsets import FEWEST_SHARED
+from .depths import Depths, commonest, matched_slopes, thin_to_match
 from .total_load import column_shares
 
 __all__ = [
     "AbundanceFit",
     "Anchor",
     "Depths",
-    "FEWEST_SHARED",
     "LEAST_RESPONSE",
+    "TOO_SHALLOW",
     "anchor_on",
     "column_shares",
     "commonest",
-    "depth_slopes",
     "find_anchor",
     "fit_abundance",
     "information_left",
+    "matched_slopes",
     "of_samples",
     "thin_to_match",
     "with_columns",

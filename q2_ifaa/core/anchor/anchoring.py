@@ -10,10 +10,10 @@ import numpy as np
 from ..reads import Observed, Reads
 from ..study import Column, Design, Study, narrowed, subset
 from .bends import confounder_bends, depth_bends
-from .depths import STRAY_WEIGHT, Depths, commonest, thin_to_match
+from .depths import STRAY_WEIGHT, Depths, commonest, matched_slopes, thin_to_match
 from .majority import blend, by_references
 from .offsets import Alignment, align
-from .total_load import LoadChange, from_range, from_some_loads
+from .total_load import LoadChange, from_range, from_some_loads, regress_load
 
 ROUNDS = 2  # of thinning and fitting: the first starts from library sizes, which a bloom distorts
 MUCH_THINNING = np.log(1.4)  # beyond this, an error in how often low counts are missed shows as a false change
@@ -129,9 +129,10 @@ def anchor_on(anchor: Anchor, rows: np.ndarray, trusted: bool) -> Anchor:
     for _ in range(ROUNDS):
         alignment = align(reads, rows, depths, design, None if trusted else library)
         implied = library - depths.offset - alignment.scatter
-        found = by_references(alignment, implied, design)
-        change = found if trusted else _believed(observed.study, found, alignment, implied, design)
-        offset = library - implied + design.matrix @ (_slopes(design, implied) - change.slopes)
+        slopes, errors = matched_slopes(design, implied), regress_load(implied, design)[1]
+        found = by_references(alignment, slopes, errors)
+        change = found if trusted else _believed(observed.study, found, alignment, implied, errors, design)
+        offset = library - implied + design.matrix @ (slopes - change.slopes)
         depths = thin_to_match(reads, offset, design, depths.matched)
     coverage = 1 - (1 - depths.cells(reads, rows).seen).prod(axis=0) if trusted else np.ones(len(library))
     majority = anchor.majority if trusted else found
@@ -139,16 +140,16 @@ def anchor_on(anchor: Anchor, rows: np.ndarray, trusted: bool) -> Anchor:
 
 
 def _believed(
-    study: Study, majority: LoadChange, alignment: Alignment, implied: np.ndarray, design: Design
+    study: Study, majority: LoadChange, alignment: Alignment, implied: np.ndarray, errors: np.ndarray, design: Design
 ) -> LoadChange:
-    """What the user knows comes before the majority."""
+    """What the user knows comes before the majority. `errors` are those of the `implied` log loads' slopes."""
     if study.load is not None:
         return from_some_loads(study.load, implied, design)
     if len(study.settings.load_fold_range):
-        return from_range(study.settings.load_fold_range, implied, design)
+        return from_range(study.settings.load_fold_range, errors, design)
     if study.settings.trust_majority or study.settings.final_references:
         return majority
-    return blend(majority, alignment, implied, design)
+    return blend(majority, alignment, errors, design)
 
 
 def _find(observed: Observed) -> Anchor:
@@ -167,12 +168,8 @@ def _find(observed: Observed) -> Anchor:
     columns = narrowed(study.design, offset)
     design = subset(study.design, columns)
     depths, nothing = thin_to_match(reads, offset, design, wanted), np.zeros(columns.sum())
-    change = LoadChange(_slopes(design, library - offset), nothing[None], nothing)
+    change = LoadChange(matched_slopes(design, library - offset), nothing[None], nothing)
     anchor = Anchor(observed, columns, design, depths, panel[:0], None, change, None, np.ones(len(offset)))
     if known is None:
         return anchor_on(anchor, panel, trusted=False)
     return anchor_on(anchor, known, trusted=True) if len(known) else anchor
-
-
-def _slopes(design: Design, log_load: np.ndarray) -> np.ndarray:
-    return np.linalg.lstsq(design.matrix, log_load, rcond=None)[0] * design.matched

@@ -16,8 +16,6 @@ from ..numerics import residualise
 from ..study import Design
 
 DEGREE = 4  # of the curves: a parabola cannot follow a cluster of failed samples
-CLEAR_BEND = 9.5  # chi-squared that chance passes once in twenty; adjusting for every curve costs small studies power
-MOST_EXPLAINED = 0.5  # of a column, by a curve in the confounders: beyond, too little would be left to test
 
 
 def depth_bends(design: Design, depth: np.ndarray, used: np.ndarray) -> np.ndarray:
@@ -25,9 +23,7 @@ def depth_bends(design: Design, depth: np.ndarray, used: np.ndarray) -> np.ndarr
     design = of_samples(design, used)
     columns = design.matrix[:, design.matched].T
     # A response bends with the square of the depths' spread, so among like depths no curve can do harm.
-    found = [
-        _bend(column, depth[used], design, CLEAR_BEND / max(depth[used].var(), 1e-9) ** 2, 1) for column in columns
-    ]
+    found = [_bend(column, depth[used], design, depth[used].var() ** 2) for column in columns]
     curves = np.zeros((len(used), sum(curve.shape[1] for curve in found)))
     curves[used] = np.hstack([curves[used, :0], *found])
     return curves
@@ -39,16 +35,14 @@ def confounder_bends(design: Design) -> np.ndarray:
     if design.wide or others.shape[1] == 1:
         return others[:, :0]
     columns = design.matrix[:, design.tested].T
-    found = [
-        _bend(column, column - residualise(column, others), design, CLEAR_BEND, MOST_EXPLAINED) for column in columns
-    ]
+    found = [_bend(column, column - residualise(column, others), design) for column in columns]
     return np.hstack([others[:, :0], *found])
 
 
-def _bend(column: np.ndarray, variable: np.ndarray, design: Design, least: float, most: float) -> np.ndarray:
+def _bend(column: np.ndarray, variable: np.ndarray, design: Design, harm: float = 1) -> np.ndarray:
     """Samples x 0 or 1: what powers of `variable` add to the adjusting columns' fit of `column`, if that is clear.
 
-    It is if the score statistic, R^2 times the number of independent units, passes `least`, and R^2 is within `most`.
+    That is by Akaike's criterion: `harm` times R^2 times the number of independent units must pass 2 `DEGREE`.
     """
     others, units = design.matrix[:, ~design.matched], float(len(column))
     if design.subjects is not None:
@@ -57,7 +51,7 @@ def _bend(column: np.ndarray, variable: np.ndarray, design: Design, least: float
     standard = (variable - variable.mean()) / max(variable.std(), 1e-9)
     left = residualise(column, others)
     bend = left - residualise(left, np.column_stack([others, np.vander(standard, DEGREE + 1)]))
-    clear = least / units < bend @ bend / max(left @ left, 1e-9) <= most
+    clear = harm * units * (bend @ bend) > 2 * DEGREE * max(left @ left, 1e-9)
     return bend[:, None] / bend.std() if clear else others[:, :0]
 
 

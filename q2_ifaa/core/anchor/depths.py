@@ -11,7 +11,6 @@ from ..reads import Reads, Thinned, expect, snap, unthinned
 from ..study import Design
 
 PANEL = 200  # the commonest features set the offsets: fewer make them noisy, and rarer ones blur the majority
-FAILED = np.log(10)  # a sample this far under its peers does not set the trend: matching it would unmatch the rest
 STRAY_WEIGHT = 0.1  # samples with less than this share of a comparison's weight must not cost the others their reads
 SPARED = np.log(2)  # a comparison gets a thinning of its own, which takes time, if that keeps this much more
 MOST_THINNING = 15.0  # in log depth, to keep the tables finite: nothing is left of any sample by then
@@ -56,13 +55,9 @@ def commonest(reads: Reads, rows: np.ndarray) -> np.ndarray:
     return rows[merits >= np.partition(merits, -PANEL)[-PANEL]]
 
 
-def depth_slopes(matrix: np.ndarray, offset: np.ndarray) -> np.ndarray:
-    """Columns: the slopes of `offset` by least squares, fitted again without samples that lie `FAILED` under them."""
-    slopes, sound = np.linalg.lstsq(matrix, offset, rcond=None)[0], np.ones(len(offset), dtype=bool)
-    while (failed := sound & (offset - matrix @ slopes < -FAILED)).any():
-        sound &= ~failed
-        slopes += np.linalg.lstsq(matrix[sound], (offset - matrix @ slopes)[sound], rcond=None)[0]
-    return slopes
+def matched_slopes(design: Design, values: np.ndarray) -> np.ndarray:
+    """Columns: the least-squares slopes of `values` (samples) along the matched ones, and 0 along the others."""
+    return np.linalg.lstsq(design.matrix, values, rcond=None)[0] * design.matched
 
 
 def thin_to_match(reads: Reads, offset: np.ndarray, design: Design, match: bool, exact: bool = False) -> Depths:
@@ -73,7 +68,7 @@ def thin_to_match(reads: Reads, offset: np.ndarray, design: Design, match: bool,
     """
     if not match:
         return Depths(offset, np.zeros(len(offset)), False)
-    trend = design.matrix @ (depth_slopes(design.matrix, offset) * design.matched)
+    trend = design.matrix @ matched_slopes(design, offset)
     ends = _shallow_ends(trend, design.matrix, np.eye(len(design.matched))[design.matched])
     log_keep = np.clip(ends.min(initial=trend.max()) - trend, -MOST_THINNING, 0)
     return Depths(offset, log_keep if exact else snap(reads, log_keep), True)

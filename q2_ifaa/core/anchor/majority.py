@@ -6,19 +6,18 @@ import numpy as np
 
 from ..study import Design
 from .offsets import Alignment
-from .total_load import LoadChange, regress_load
+from .total_load import LoadChange
 
-# Each is the doubt at which the majority's weight has fallen to 1/e. Simulated blooms of up to 40% of the features
-# seldom reach either, and real studies whose measured load shows the majority to be far off pass one.
+# Each is the doubt at which the majority's weight has fallen to 1/e. Real studies whose measured load shows the
+# majority to be far off pass one. Simulated blooms do only where 40% of the features rise and counts are low.
 TOO_VAGUE = 0.06  # the peak's excess width, times its error, times the change that it claims, all per comparison
 TOO_FEW = 2.0  # features outside the peak, per feature in it: a few can agree by chance
 STEEPNESS = 4  # with less, a bloom would lose some of the weight and so move every other feature
 
 
-def by_references(alignment: Alignment, implied: np.ndarray, design: Design) -> LoadChange:
-    """The change in load if the references did not change. `implied` is each sample's log load by the offsets."""
-    slopes = np.linalg.lstsq(design.matrix, implied, rcond=None)[0] * design.matched
-    errors, trust = regress_load(implied, design)[1], np.ones(len(slopes))
+def by_references(alignment: Alignment, own_slopes: np.ndarray, own_errors: np.ndarray) -> LoadChange:
+    """The change in load if the references did not change, given the change that the offsets imply."""
+    slopes, errors, trust = own_slopes.copy(), own_errors.copy(), np.ones(len(own_slopes))
     for column, trend in alignment.trends.items():
         if trend.agreement:
             slopes[column], errors[:, column] = slopes[column] - trend.centre, trend.scores
@@ -27,7 +26,7 @@ def by_references(alignment: Alignment, implied: np.ndarray, design: Design) -> 
     return LoadChange(slopes, errors, trust)
 
 
-def blend(majority: LoadChange, alignment: Alignment, implied: np.ndarray, design: Design) -> LoadChange:
+def blend(majority: LoadChange, alignment: Alignment, own_errors: np.ndarray, design: Design) -> LoadChange:
     """The change w d, where d is the `majority`'s; the weight 1 - w goes to an unchanged total.
 
     With x the peak's excess width, s its error and o the odds that a reference lies outside it,
@@ -44,5 +43,5 @@ def blend(majority: LoadChange, alignment: Alignment, implied: np.ndarray, desig
         vagueness = trend.excess * np.linalg.norm(trend.scores) * abs(majority.slopes[column]) * comparison**3
         outside = max(1 / max(trend.agreement, 1e-9) - 1, 0)
         weights[column] = np.exp(-((vagueness / TOO_VAGUE) ** STEEPNESS) - (outside / TOO_FEW) ** STEEPNESS)
-    errors = weights * majority.errors + (1 - weights) * regress_load(implied, design)[1]
+    errors = weights * majority.errors + (1 - weights) * own_errors
     return LoadChange(weights * majority.slopes, errors, weights)

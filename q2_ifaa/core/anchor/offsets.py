@@ -12,10 +12,6 @@ from ..study import Design
 from .attenuation import AbundanceFit, fit_abundance
 from .depths import Depths
 
-FEWEST_SHARED = 10  # features seen on both sides of a comparison; the peak of fewer can land anywhere
-SHARE_OF_FEW = 0.25  # of a small table's features will do instead, or a table of phyla could have no peak
-LIBRARY_WEIGHT = 1.0  # library size counts as a reference of this precision, for samples that show few
-
 
 @dataclass(frozen=True)
 class Trend:
@@ -24,7 +20,7 @@ class Trend:
     centre: float  # their common slope
     scores: np.ndarray  # samples, or outermost clusters: what each adds to the error of `centre`
     excess: float  # how much wider their peak is than chance makes it
-    agreement: float  # the share of them that it holds; 0 if too few are seen across the column
+    agreement: float  # the share of them that it holds, by prevalence; one that lacks a slope is outside it
     shares: np.ndarray  # references: how far `centre` follows each
     slopes: np.ndarray  # references: each one's slope less `centre`
     errors: np.ndarray  # references: the standard errors of those; infinite where there is no slope
@@ -55,8 +51,7 @@ def align(reads: Reads, rows: np.ndarray, depths: Depths, design: Design, librar
         lightest = fit_abundance(cells, thinning.after, LeastSquares(cells.seen, design.matrix, design.subjects))
         fits |= dict.fromkeys(columns[which].tolist(), lightest)
     scatter, weights, totals = _scatter(lightest, None if library is None else library - depths.offset)
-    fewest = 1 if library is None else min(FEWEST_SHARED, reads.values.shape[0] * SHARE_OF_FEW)
-    trends = {column: _trend(fits[column], scatter, column, library is None, fewest) for column in sorted(fits)}
+    trends = {column: _trend(fits[column], scatter, column, library is None) for column in sorted(fits)}
     return Alignment(scatter, weights, totals, trends)
 
 
@@ -64,7 +59,7 @@ def _scatter(fit: AbundanceFit, library: np.ndarray | None) -> tuple[np.ndarray,
     """Each sample's weighted mean residual, sum_k w_k m_ki e_ki / r_k / sum_k w_k m_ki; then w, and that divisor.
 
     Here m is the chance of being seen, r the response, and w = r^2 for trusted references and r^2 / variance for
-    others. The `library` size, less the offset, counts as one more reference, of `LIBRARY_WEIGHT`.
+    others. The `library` size, less the offset, counts as one more, of the median weight: some samples show few.
     """
     seen, matrix = fit.cells.seen, fit.regression.matrix
     precision = np.ones(len(seen)) if library is None else 1 / fit.steady_variance
@@ -72,11 +67,12 @@ def _scatter(fit: AbundanceFit, library: np.ndarray | None) -> tuple[np.ndarray,
     sums, totals = (precision * fit.response) @ (seen * fit.residuals), weights @ seen
     if library is None:
         return sums / np.maximum(totals, 1e-12), weights, totals
-    sums, totals = sums + LIBRARY_WEIGHT * residualise(library, matrix), totals + LIBRARY_WEIGHT
+    typical = np.median(weights)
+    sums, totals = sums + typical * residualise(library, matrix), totals + typical
     return residualise(sums / totals, matrix), weights, totals
 
 
-def _trend(fit: AbundanceFit, scatter: np.ndarray, column: int, trusted: bool, fewest: float) -> Trend:
+def _trend(fit: AbundanceFit, scatter: np.ndarray, column: int, trusted: bool) -> Trend:
     """The centre's error is by the delta method, so references that move together count as one."""
     regression, unit = fit.regression, np.eye(fit.coefficients.shape[1])[column]
     scatter_slopes, scatter_residuals = regression.fit(scatter)
@@ -86,11 +82,12 @@ def _trend(fit: AbundanceFit, scatter: np.ndarray, column: int, trusted: bool, f
     usable = regression.estimable(unit) & (trusted | (regression.df.round() >= 1))
     variances = regression.inverse[:, column, column] * (1 if trusted else fit.steady_variance) / fit.response**2
     errors, shares = np.sqrt(np.where(usable, variances, np.inf)), np.zeros(len(slopes))
-    if usable.sum() < fewest:
+    if not usable.any():
         return Trend(0.0, 0 * scores[0], 0.0, 0.0, shares, 0 * slopes, np.full(len(slopes), np.inf))
     if trusted:  # a mean's error is in every feature's residuals already
         shares = errors**-2 / (errors**-2).sum()
         return Trend(shares @ slopes, 0 * scores[0], 0.0, 1.0, shares, slopes - shares @ slopes, errors)
     peak = find_peak(slopes[usable], errors[usable])
     shares[usable] = peak.shares
-    return Trend(peak.centre, shares @ scores, peak.excess, peak.agreement, shares, slopes - peak.centre, errors)
+    agreement = peak.agreement * regression.size[usable].sum() / regression.size.sum()
+    return Trend(peak.centre, shares @ scores, peak.excess, agreement, shares, slopes - peak.centre, errors)

@@ -38,15 +38,15 @@ def column_shares(contrasts: np.ndarray) -> np.ndarray:
     return contrasts**2 / np.maximum((contrasts**2).sum(axis=1, keepdims=True), 1e-300)
 
 
-def from_range(folds: Sequence[float], implied: np.ndarray, design: Design) -> LoadChange:
+def from_range(folds: Sequence[float], own_errors: np.ndarray, design: Design) -> LoadChange:
     """`folds` is a 95% interval for every comparison with the baseline, or for one unit of a numeric column.
 
-    These samples' own totals add to its error.
+    The `own_errors` of these samples' totals add to its error.
     """
     low, high = np.log(list(folds))
     units = np.array([1 if term.columns[0].levels else term.end[0] for term in design.terms])  # see `standardize`
     per_term = np.linalg.pinv((design.contrasts / units[:, None])[[term.from_baseline for term in design.terms]]).T
-    errors = np.vstack([per_term * (high - low) / (2 * Z95), regress_load(implied, design)[1]])
+    errors = np.vstack([per_term * (high - low) / (2 * Z95), own_errors])
     return LoadChange(per_term.sum(axis=0) * (low + high) / 2, errors, np.zeros(len(design.matched)))
 
 

@@ -20,7 +20,6 @@ from ..numerics import (
 from ..reads import Thinned, depth_offsets
 
 LEAST_RATIO = 0.1  # of the robust variance to the model's: clusters that all agree have none, by luck
-LEAST_VARIATION = 0.5  # summed over the samples: a feature that thinning barely touches would otherwise have a huge z
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ class PresenceModel:
         score = row_dots(pull, residuals)
 
         squares = residuals**2 + self._thinning
-        dispersion = np.maximum(squares.sum(axis=1), LEAST_VARIATION) / binomial.sum(axis=1) * n / max(n - p + 1, 1)
+        dispersion = squares.sum(axis=1) / binomial.sum(axis=1) * n / max(n - p + 1, 1)
         # Thinning's own randomness is shared out over the samples by how much each is thinned.
         lost = self._thinning.sum(axis=1) / np.maximum(np.dot(squares + 1 / n, thinned), 1e-12)
         parts = pull**2 * binomial

@@ -11,17 +11,16 @@ from ..numerics import MINOR_SHARE, LeastSquares, Subjects, correlations, residu
 from ..reads import Reads, Thinned
 from ..study import Design, within_shares
 
-FEWEST_VISITS = 2  # to a state, on average: with fewer, a subject's own response cannot be told from noise
 WIDE_CORRELATION = 0.5  # a wide design leaves no residuals to measure it by; a wrong one costs only power
 
 
 def with_responses(design: Design) -> Design:
-    """Where subjects are seen again and again in each of their states, let each respond in a way of its own."""
+    """Where subjects are seen more than once in a state, let each respond in a way of its own."""
     subjects = design.subjects
     if subjects is None or design.wide:
         return design
     states = np.unique(np.column_stack([subjects.codes, design.screen]), axis=0, return_inverse=True)[1].ravel()
-    if not len(subjects) < states.max() + 1 <= len(states) / FEWEST_VISITS:
+    if not len(subjects) < states.max() + 1 < len(states):
         return design
     return replace(design, subjects=Subjects(states, *(level.codes for level in subjects.levels)))
 

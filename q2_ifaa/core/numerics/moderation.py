@@ -7,30 +7,29 @@ from scipy import special
 
 from .clusters import Subjects
 
-FEWEST_TO_LEARN_FROM = 10  # features, for each coefficient of the trend: fewer would each be drawn towards itself
-TREND_TERMS = 3  # a parabola: variances rise from the detection limit, and then level off
 FEWEST_DF = 2.5  # for a variance to teach the others: those of three subjects cannot show how much features differ
 PRIOR_CLUSTERS = 5  # the typical correlation counts as this many of a feature's own clusters, which alone are too noisy
-MOST_CORRELATION = 0.95  # at 1 the subjects' variance is infinite, and no term between them can be estimated
+MOST_CORRELATION = 0.999  # at 1 the subjects' variance would be infinite
 # Robust variances by cluster seem more alike than they are. Without this bound on the prior's degrees of freedom, a
 # feature that varies more than its peers is given their variance, and is a false finding.
 MOST_PRIOR_DF = 15
 
 
 def moderate(variances: np.ndarray, df: np.ndarray, covariate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Variances drawn towards a parabola in `covariate`, and their degrees of freedom. Arrays run over features.
+    """Variances drawn towards a line in `covariate`, and their degrees of freedom. Arrays run over features.
 
     This is the empirical Bayes rule of Smyth (2004): s~^2 = (d0 s0^2 + d s^2) / (d0 + d), on d0 + d degrees of
-    freedom, with s0 and d0 from the mean and the variance of log s^2 where d is over `FEWEST_DF`. NaN is passed over.
+    freedom, with s0 and d0 from the mean and the variance of log s^2 where d is over `FEWEST_DF`. The prior gets no
+    more degrees of freedom than the line leaves. NaN is passed over.
     """
     sound = (df > FEWEST_DF) & (variances > 0)
-    if sound.sum() < FEWEST_TO_LEARN_FROM:
+    if (spare := sound.sum() - 2) < 1:
         return variances, df
-    matrix, half = np.vander(covariate, min(sound.sum() // FEWEST_TO_LEARN_FROM, TREND_TERMS)), df[sound] / 2
+    matrix, half = np.vander(covariate, 2), df[sound] / 2
     logs = np.log(variances[sound]) - special.digamma(half) + np.log(half)
     trend = matrix @ np.linalg.lstsq(matrix[sound], logs, rcond=None)[0]
-    excess = ((logs - trend[sound]) ** 2).sum() / (len(logs) - matrix.shape[1]) - special.polygamma(1, half).mean()
-    tried = np.geomspace(MOST_PRIOR_DF, 0.1, 200)
+    excess = ((logs - trend[sound]) ** 2).sum() / spare - special.polygamma(1, half).mean()
+    tried = np.geomspace(min(MOST_PRIOR_DF, spare), 0.1, 200)
     prior_df = np.interp(excess, special.polygamma(1, tried / 2), tried)
     trend = np.clip(trend, trend[sound].min(), trend[sound].max())
     prior = np.exp(trend + special.digamma(prior_df / 2) - np.log(prior_df / 2))

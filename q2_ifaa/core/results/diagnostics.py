@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..anchor import Anchor, depth_slopes, information_left
+from ..anchor import TOO_SHALLOW, Anchor, matched_slopes
 from ..effects import Effects
-from ..numerics import find_peak
+from ..numerics import find_peak, residualise
 from ..settings import Settings
-from ..study import Design, Term
-from .warnings import on_depth, on_known_anchor, on_majority, on_samples
+from ..study import Design, Term, quoted
+from .warnings import on_curves, on_depth, on_known_anchor, on_majority, on_samples
 
 POWER = 0.8  # at which a change counts as one that the study could have shown
 
 
 def diagnose(anchor: Anchor, effects: Effects) -> dict[str, Any]:
     observed, design, used = anchor.observed, anchor.design, anchor.deep_enough
-    gaps = depth_slopes(design.matrix, anchor.depths.offset)
+    gaps = matched_slopes(design, anchor.depths.offset)
     left = np.zeros(len(design.terms))
     for depths, which in anchor.depths.by_comparison(design.matrix, design.contrasts):
-        left[which] = design.contrasts[which] @ depth_slopes(design.matrix, depths.after)
+        left[which] = design.contrasts[which] @ matched_slopes(design, depths.after)
     load, load_se = anchor.change.along(design.contrasts)
     majority, majority_se = (
         np.full((2, len(load)), np.nan) if anchor.majority is None else anchor.majority.along(design.contrasts)
@@ -51,13 +51,14 @@ def diagnose(anchor: Anchor, effects: Effects) -> dict[str, Any]:
         for j, term in enumerate(design.terms)
     ]
     # The fold difference in depth between the two ends of the tested columns.
-    trend = (design.matrix[:, design.matched] @ gaps[design.matched])[used]
+    trend = (design.matrix @ gaps)[used]
     depth_ratio = float(np.exp(np.subtract(*np.quantile(trend, [0.95, 0.05]))))
     warnings = [
         *(on_majority(anchor, effects, trust) if by_majority else on_known_anchor(anchor, effects)),
         *on_samples(observed),
         *({"code": code, "message": message} for code, message in observed.study.warnings),
-        *on_depth(anchor, depth_ratio, information_left(design, anchor.curves) if anchor.curves.size else 1),
+        *on_depth(anchor, depth_ratio),
+        *on_curves(anchor),
     ]
     return {
         "terms": terms,
@@ -132,6 +133,14 @@ def _notes(anchor: Anchor) -> Iterator[str]:
         )
     if len(reads.detection) > reads.limit + 1:
         yield "Low counts are scarcer than they should be, as denoisers miss some; depth matching allowed for that."
+    depth = residualise(anchor.depths.offset, anchor.design.matrix)
+    failed = np.flatnonzero(anchor.deep_enough & (depth < np.quantile(depth, 0.75) - TOO_SHALLOW))
+    if len(failed) and anchor.depths.matched:
+        yield (
+            "Some samples were sequenced over 30 times less deeply than comparable ones: "
+            f"{quoted(observed.study.table.sample_ids[i] for i in failed)}. Many such samples cost findings, so "
+            "filter them out if they failed."
+        )
     if anchor.bends.size:
         yield "A tested column follows the adjusting ones along a curve, so the model adjusts for that curve too."
     if anchor.curves.size:

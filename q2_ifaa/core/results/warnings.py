@@ -6,12 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..anchor import Anchor
+from ..anchor import Anchor, information_left
 from ..effects import Effects
 from ..reads import Observed
 from ..study import quoted
 
 LEAST_UNCHANGED = 0.6  # weak effects pass for none, so an estimate under this is no clear majority
+LEAST_INFORMATION = 0.3  # of a tested column's, once a curve is adjusted for
 FEWEST_REFERENCES = 10
 FEWEST_PER_GROUP = 5
 FEWEST_SPARE = 6  # samples, subjects or clusters, beyond the model's coefficients
@@ -61,6 +62,10 @@ MESSAGES = {
     "depth_confounded": (
         "The compared samples barely overlap in depth, as when one group holds all the very shallow and very deep "
         "ones. The effect of depth can hardly be told from theirs. Remove the failed samples and run again."
+    ),
+    "curve_confounded": (
+        "A tested column is nearly a curve in the adjusting ones, so its effect can hardly be told from theirs, and "
+        "few changes can be found. Check whether an adjusting column measures the same thing."
     ),
     "counts_lost": (
         "The table was normalised and rounded, which lost the counts of some samples. If depth differed along the "
@@ -146,7 +151,8 @@ def on_majority(anchor: Anchor, effects: Effects, trust: np.ndarray) -> Warnings
     if len(split):
         yield _warning("no_majority", quoted(list(split)))
     trends = anchor.alignment.trends if anchor.alignment else {}
-    if names := {column.name for j, trend in trends.items() if not trend.agreement for column in design.sources[j]}:
+    apart = [j for j in trends if np.isfinite(trends[j].errors).mean() < 0.25 and anchor.change.trust[j] < 0.5]
+    if names := {column.name for j in apart for column in design.sources[j]}:
         yield _warning("few_shared_features", quoted(sorted(names)))
     usable = np.isfinite(
         effects.lfc if observed.study.settings.final_references else effects.lfc[anchor.references]
@@ -155,14 +161,18 @@ def on_majority(anchor: Anchor, effects: Effects, trust: np.ndarray) -> Warnings
         yield _warning("few_references", quoted(list(terms[few])), usable[few].min())
 
 
-def on_depth(anchor: Anchor, ratio: float, information: float) -> Warnings:
-    """`ratio` is the fold gap in depth, and `information` the share that adjusting for its curve leaves."""
+def on_curves(anchor: Anchor) -> Warnings:
+    for code, curves in (("depth_confounded", anchor.curves), ("curve_confounded", anchor.bends)):
+        if curves.size and information_left(anchor.design, curves) < LEAST_INFORMATION:
+            yield _warning(code)
+
+
+def on_depth(anchor: Anchor, ratio: float) -> Warnings:
+    """`ratio` is the fold gap in depth."""
     observed = anchor.observed
     for column, level in anchor.shallow_levels:
         yield _warning("shallow_level", column.name, repr(column.levels[level]))
     reads, gap = observed.reads, f"{ratio:,.{0 if ratio > 10 else 1}f}-fold"
-    if information < 0.3:
-        yield _warning("depth_confounded")
     if reads.approximate:
         yield _warning("counts_lost")
     if reads.own_floors:

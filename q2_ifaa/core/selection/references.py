@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..anchor import FEWEST_SHARED, Anchor, anchor_on, commonest
+from ..anchor import Anchor, anchor_on, commonest
 from ..reads import Reads
 from ..study import Study
 from .sets import Sets
 
 LEAST_PREVALENCE = 0.1
+ENOUGH = 10  # references: the peak of fewer can land anywhere
 
 
 def choose_references(reads: Reads, study: Study, sets: Sets) -> np.ndarray:
@@ -32,7 +33,7 @@ def choose_references(reads: Reads, study: Study, sets: Sets) -> np.ndarray:
 
 def _narrow(good: np.ndarray, criterion: np.ndarray) -> np.ndarray:
     left = good & criterion
-    return left if left.sum() >= min(FEWEST_SHARED, max(2, good.sum() / 3)) else good
+    return left if left.sum() >= min(ENOUGH, max(2, good.sum() / 3)) else good
 
 
 def final_anchor(anchor: Anchor, sets: Sets) -> Anchor:

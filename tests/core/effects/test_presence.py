@@ -23,8 +23,8 @@ def fit(table, columns, **model):
 
 def test_the_test_and_the_odds_ratio_are_those_of_a_logistic_regression():
     rng = np.random.default_rng(0)
-    age = rng.normal(size=600)
-    x = (rng.random(600) < special.expit(age)) * 1.0
+    age = rng.uniform(-2, 2, 600)
+    x = (rng.random(600) < 0.5 + age / 6) * 1.0  # along a line, so no curve is adjusted for
     table = colonised(np.outer(age, rng.normal(0, 1, 8)) + np.outer(x, rng.normal(0, 0.3, 8)), rng)
     ours = fit(table, {"x": x, "age": age}, test=["x"], adjust=["age"])[1].table.set_index("feature_id")
     for feature in map(str, range(8)):

@@ -15,6 +15,6 @@ def test_moderated_t_has_its_rate_and_the_priors_degrees_of_freedom():
     assert (p < 0.01).mean() == pytest.approx(0.01, rel=0.15)
 
 
-def test_a_few_features_keep_their_own_variances():
-    variances, df = np.array([1.0, 2, 9]), np.full(3, 4.0)
-    np.testing.assert_array_equal(moderate(variances, df, np.zeros(3)), [variances, df])
+@pytest.mark.parametrize("n", [2, 3, 6])
+def test_a_few_like_variances_lend_no_more_degrees_of_freedom_than_their_line_leaves(n):
+    assert moderate(np.ones(n), np.full(n, 4.0), np.arange(n))[1] == pytest.approx(4 + n - 2)

@@ -10,14 +10,7 @@ from .fits import fit_abundance, less_fit, moderate, weighted
 
 
 def match_depth(o, Z, j):
-    kept = np.ones(len(o), bool)
-    while True:
-        coefficients = sm.OLS(o[kept], Z[kept]).fit().params
-        failed = kept & (o - Z @ coefficients < -np.log(10))
-        if not failed.any():
-            break
-        kept &= ~failed
-    trend = Z[:, j] * coefficients[j]
+    trend = Z[:, j] * sm.OLS(o, Z).fit().params[j]
     order = np.argsort(trend)
     weight = np.cumsum(np.abs(np.linalg.pinv(Z)[j])[order])
     shallow_end = trend[order][weight >= 0.1 * weight[-1]][0]
@@ -46,8 +39,10 @@ def one_round(panel, log_total, Z, j, o, limit):
     # 1. The offsets' scatter
     tau2 = dict(zip(fits, moderate([fit.sigma2 for fit in fits.values()], fits.values())[0], strict=True))
     w = {k: fit.r**2 / tau2[k] for k, fit in fits.items()}
-    S = 1 + sum(w[k] * fit.m for k, fit in fits.items())
-    u = less_fit((sum(fit.m * fit.e * fit.r / tau2[k] for k, fit in fits.items()) + less_fit(log_total - o, Z)) / S, Z)
+    typical = np.median(list(w.values()))
+    S = typical + sum(w[k] * fit.m for k, fit in fits.items())
+    departures = sum(fit.m * fit.e * fit.r / tau2[k] for k, fit in fits.items())
+    u = less_fit((departures + typical * less_fit(log_total - o, Z)) / S, Z)
     load = sm.OLS(log_total - o - u, Z).fit()
 
     # 2. Each feature's slope
@@ -61,6 +56,7 @@ def one_round(panel, log_total, Z, j, o, limit):
 
     # 3. The peak
     mu, influence, excess, agreement = find_peak(np.array(f), np.array(s2))
+    agreement *= sum(fit.m.sum() for fit in voters.values()) / sum(fit.m.sum() for fit in fits.values())
     G = influence @ np.array(parts)
     d = load.params[j] - mu
 
@@ -101,10 +97,10 @@ def find_curves(Z, j, depth):
 
     curves = {}
     along = curve(depth)
-    if n * along.rsquared > 9.5 / depth.var() ** 2:
+    if n * along.rsquared * depth.var() ** 2 > 8:
         curves["depth"] = along.fittedvalues
     if W.shape[1] > 1:
         along = curve(Z[:, j] - x)
-        if n * along.rsquared > 9.5 and along.rsquared <= 0.5:
+        if n * along.rsquared > 8:
             curves["confounders"] = along.fittedvalues
     return curves

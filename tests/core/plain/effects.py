@@ -71,7 +71,7 @@ def presence_test(fit, Z, j, c, A, depth, kappa):
 
     squares = (m - chi) ** 2 + m * (1 - m)
     theta = 1 - np.exp(kappa)
-    phi = max(squares.sum(), 0.5) / b.sum() * n / (n - rank + 1)
+    phi = squares.sum() / b.sum() * n / (n - rank + 1)
     xi = np.sum(m * (1 - m)) / np.sum(theta * (squares + 1 / n)) if theta.any() else 0
     V = phi * np.sum(Gamma**2 * b * np.maximum(1 - xi * theta, 0))
 

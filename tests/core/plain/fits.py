@@ -57,17 +57,18 @@ def moderate(variances, fits):
     nu = np.array([fit.nu for fit in fits])
     x = np.log1p([fit.mean_log for fit in fits])
     teach = nu > 2.5
-    if teach.sum() < 10:
+    if teach.sum() < 3:
         return s2, nu
     half = nu[teach] / 2
-    powers = np.vander(x, min(teach.sum() // 10, 3))
+    powers = np.vander(x, 2)
     trend = sm.OLS(np.log(s2[teach]) - special.digamma(half) + np.log(half), powers[teach]).fit()
 
     def trigamma(df):
         return special.polygamma(1, df / 2)
 
-    spread = np.clip(trend.mse_resid - trigamma(nu[teach]).mean(), trigamma(15), trigamma(0.1))
-    nu0 = optimize.brentq(lambda df: trigamma(df) - spread, 0.1, 15)
+    most = min(teach.sum() - 2, 15)
+    spread = np.clip(trend.mse_resid - trigamma(nu[teach]).mean(), trigamma(most), trigamma(0.1))
+    nu0 = optimize.brentq(lambda df: trigamma(df) - spread, 0.1, most)
     fitted = np.clip(powers @ trend.params, trend.fittedvalues.min(), trend.fittedvalues.max())
     prior = np.exp(fitted + special.digamma(nu0 / 2) - np.log(nu0 / 2))
     return (nu0 * prior + nu * s2) / (nu0 + nu), nu0 + nu

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.rules.studies import curved
 from q2_ifaa.core import estimate
 from q2_ifaa.simulate import SPIKE_IN, simulate
 
@@ -65,6 +66,19 @@ def test_groups_that_share_nothing_are_compared_by_library_size_with_a_warning()
     assert "few_shared_features" in [warning["code"] for warning in found["warnings"]]
     libraries = np.log(study.table.sum(axis=1))
     assert found["terms"][0]["depth_gap"] == pytest.approx(libraries[treated].mean() - libraries[~treated].mean())
+
+
+def test_a_column_that_is_a_curve_in_an_adjusting_one_is_adjusted_for_it_with_a_warning():
+    study = curved(np.random.default_rng(0))
+    found = estimate(study.table, study.metadata, **study.model)[1].run["diagnostics"]
+    assert "curve_confounded" in [warning["code"] for warning in found["warnings"]]
+
+
+def test_failed_samples_are_named():
+    study = simulate(100, changed=0, depth=20_000)
+    assert not any("less deeply" in note for note in diagnostics(study)["notes"])
+    study.table.loc["S007"] = np.random.default_rng(0).binomial(study.table.loc["S007"], 0.005)
+    assert any("comparable ones: 'S007'." in note for note in diagnostics(study)["notes"])
 
 
 def test_a_reference_feature_that_changes_is_named():
