@@ -81,7 +81,7 @@ def test_a_study_comes_out_wrong_without_its_number(name):
         ("rises-8-features", "fdr", 0.12),
         ("sparse-12-features", "power", 0.23),
         ("four-features", "fdr", 0.08),
-        ("16-samples", "power", 0.1),
+        ("16-samples", "power", 0.08),
         ("duplicates", "power", 0.3),
         ("own-responses", "power", 0.28),
     ],

@@ -42,7 +42,8 @@ def confounder_bends(design: Design) -> np.ndarray:
 def _bend(column: np.ndarray, variable: np.ndarray, design: Design, harm: float = 1) -> np.ndarray:
     """Samples x 0 or 1: what powers of `variable` add to the adjusting columns' fit of `column`, if that is clear.
 
-    That is by Akaike's criterion: `harm` times R^2 times the number of independent units must pass 2 `DEGREE`.
+    That is by Akaike's criterion for small samples: with n independent units and d = `DEGREE`, `harm` (n - d - 1) R^2
+    must pass 2 d.
     """
     others, units = design.matrix[:, ~design.matched], float(len(column))
     if design.subjects is not None:
@@ -51,7 +52,7 @@ def _bend(column: np.ndarray, variable: np.ndarray, design: Design, harm: float 
     standard = (variable - variable.mean()) / max(variable.std(), 1e-9)
     left = residualise(column, others)
     bend = left - residualise(left, np.column_stack([others, np.vander(standard, DEGREE + 1)]))
-    clear = harm * units * (bend @ bend) > 2 * DEGREE * max(left @ left, 1e-9)
+    clear = harm * (units - DEGREE - 1) * (bend @ bend) > 2 * DEGREE * max(left @ left, 1e-9)
     return bend[:, None] / bend.std() if clear else others[:, :0]
 
 

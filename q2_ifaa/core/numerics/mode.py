@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-SHARPNESS = 30  # at 10 a bloom of 40% of the features pulls the centre towards itself
+SHARPNESS = 60  # with less, a bloom of 40% of the features pulls the centre towards itself
 NARROWEST = 0.1  # quantile of the errors: without this much smoothing one precise estimate is a peak by itself
-GRID = 128  # points of the integrals; eight times as many move the centre's error by under 1%
+GRID = 256  # points of the integrals; eight times as many move the centre's error by under 1%
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ def test_the_peak_stays_put_when_two_fifths_of_the_features_rise():
 
 
 def test_true_values_that_scatter_widen_the_peak():
-    assert 0.3 < find_peak(*bloom(0, spread=0.7, n=5000)).excess < 0.7
+    assert 0.3 < find_peak(*bloom(0, spread=0.7, n=5000)).excess < 0.8
 
 
 def test_the_shares_are_the_derivatives_of_the_centre():

@@ -22,13 +22,13 @@ def find_peak(f, s2):
     x = np.linspace(f.min() - 1, f.max() + 1, 8001)
     kernels = np.exp(-((x - f[:, None]) ** 2) / (2 * H2[:, None])) / np.sqrt(H2[:, None])
     F = kernels.sum(axis=0) + 1e-300
-    P = (F / F.max()) ** 30
+    P = (F / F.max()) ** 60
     P /= P.sum()
     mu = P @ x
     # The derivative of a mean is its covariance with the derivative of the log density.
-    influence = 30 * (kernels * (x - f[:, None]) / H2[:, None] / F) @ (P * (x - mu))
+    influence = 60 * (kernels * (x - f[:, None]) / H2[:, None] / F) @ (P * (x - mu))
     J = np.sqrt(H2 + s2)
-    excess = max(np.sqrt(30 * P @ (x - mu) ** 2) - np.sqrt(np.sum(1 / J) / np.sum(J**-3)), 0)
+    excess = max(np.sqrt(60 * P @ (x - mu) ** 2) - np.sqrt(np.sum(1 / J) / np.sum(J**-3)), 0)
     return mu, influence, excess, P @ F / np.sum(1 / J)
 
 
@@ -72,7 +72,7 @@ def one_round(panel, log_total, Z, j, o, limit):
         o=o + u + (load.params[j] - omega * d) * Z[:, j],
         weight=omega,
         change=omega * d,
-        variance=np.sum((omega * G + (1 - omega) * C) ** 2),
+        variance=np.sum((omega * G + (1 - omega) * C) ** 2) + omega * (1 - omega) * d**2,
         pull={k: w[k] / S for k in fits},
         own_share={k: omega * np.clip(share, 0, 1) for k, share in zip(voters, influence, strict=True)},
     )
@@ -97,10 +97,10 @@ def find_curves(Z, j, depth):
 
     curves = {}
     along = curve(depth)
-    if n * along.rsquared * depth.var() ** 2 > 8:
+    if (n - 5) * along.rsquared * depth.var() ** 2 > 8:
         curves["depth"] = along.fittedvalues
     if W.shape[1] > 1:
         along = curve(Z[:, j] - x)
-        if n * along.rsquared > 8:
+        if (n - 5) * along.rsquared > 8:
             curves["confounders"] = along.fittedvalues
     return curves
