@@ -153,10 +153,11 @@ def carriers(rng: Rng) -> Study:
     )
 
 
-def many_adjusting(rng: Rng) -> Study:
-    """45 unrelated adjusting columns on 60 samples."""
+def many_adjusting(rng: Rng, q: int = 45, levels: int = 0) -> Study:
+    """`q` unrelated adjusting columns on 60 samples: of numbers, or with that many `levels`."""
     plain = lognormal(rng, n=60, k=60, changed=0.2, up=0.5)
-    columns = {f"w{j}": rng.normal(size=len(plain.metadata)) for j in range(45)}
+    n = len(plain.metadata)
+    columns = {f"w{j}": _hosts(rng.permutation(n) % levels) if levels else rng.normal(size=n) for j in range(q)}
     return replace(plain, metadata=plain.metadata.assign(**columns), model=plain.model | {"adjust": list(columns)})
 
 
@@ -216,6 +217,8 @@ CASES = {
     "daily": Case(partial(subjects.daily, changed=0.15), 4),
     "carriers": Case(carriers, 4),
     "many-adjusting": Case(many_adjusting, 4),
+    "half-adjusting": Case(partial(many_adjusting, q=38), 4),
+    "many-levels": Case(partial(many_adjusting, q=5, levels=10), 4),
     "gap-denoised": Case(recoded(_gap, recoding.denoised), 6),
     "gap-no-singletons": Case(recoded(_gap, recoding.no_singletons), 6),
     "gap-stray-singletons": Case(recoded(_gap, _stray_singletons), 3),

@@ -10,7 +10,7 @@ from .. import page
 from ..options import Options
 from ..processes import spread
 from ..real.studies import read_all
-from ..rules.listing import APART, COUNTLESS, PARTS, RULES, UNNAMED, Rule
+from ..rules.listing import APART, COUNTLESS, PARTS, RULES, Rule
 from ..rules.studies import CASES, drawn
 from ..rules.trial import figures, switched_off, tested
 from ..study import Study
@@ -45,16 +45,14 @@ def numbers() -> list[str]:
         for part, rules in PARTS.items()
         for row in [[f"**{part}**", "", ""], *([f"`{rule.name}`", _value(rule.value), rule.without] for rule in rules)]
     ]
-    inline = [f"{', '.join(values)} in `{place.rpartition('.')[2]}`" for place, values in UNNAMED.items()]
     apart = [
         f"{what}: {page.names(name for names in modules.values() for name in names.split())}."
         for what, modules in APART.items()
     ]
     return [
         page.table(["Name", "Value", "Without it"], rows),
-        f"Those are {len(RULES)}. Wide designs have {sum(map(len, UNNAMED.values()))} more, which stand inline and "
-        f"have no test of their own:\n{'; '.join(inline)}.",
-        "Other tuned numbers change no finding of a default run. The named ones are, by what they shape:",
+        f"Those are {len(RULES)}. Other tuned numbers change no finding of a default run. The named ones are, by what "
+        "they shape:",
         page.bullets(apart),
     ]
 

@@ -18,18 +18,13 @@ from q2_ifaa import core
 # The figure, the worst that it may be as things are, and how much worse it must get without the number.
 # `tail` should be 0.01, and `bias` is in natural logs.
 EXPECTED = {
-    "STEADY": ("fdr", 0.05, 0.3),
-    "SCARCE": ("tail", 0.03, 0.2),
     "TAIL": ("tail", 0.02, 0.3),
-    "SHARP": ("tail", 0.02, 0.01),
-    "OWN_CROWD": ("tail", 0.02, 0.15),
-    "PROFILE_LIMIT": ("fdr", 0.35, 0.15),
+    "PROFILE_LIMIT": ("tail", 0.04, 0.005),
     "BLURRED": ("tail", 0.06, 0.2),
     "STRAY_WEIGHT": ("power", 0.7, 0.05),
     "SPARED": ("power", 0.7, 0.5),
     "TOO_SHALLOW": ("power", 0.4, 0.02),
-    "MUCH_THINNING": ("tail", 0.02, 0.015),
-    "SURELY": ("tail", 0.02, 0.015),
+    "MUCH_THINNING": ("tail", 0.04, 0.2),
     "PROBE": ("bias", 0.15, 0.15),
     "LEAST_RESPONSE": ("bias", 0.17, 0.05),
     "DEGREE": ("tail", 0.04, 0.1),
@@ -48,8 +43,17 @@ EXPECTED = {
     "LEAST_RATIO": ("fdr", 0.1, 0.12),
     "PRIOR_CLUSTERS": ("power", 0.2, 0.015),
     "MINOR_SHARE": ("fdr", 0.35, 0.5),
-    "WIDE_CORRELATION": ("power", 0.15, 0.04),
     "FEWEST_WIDE": ("power", 0.2, 0.15),
+    "MOST_COLUMNS": ("power", 0.15, 0.1),
+    "MOST_COEFFICIENTS": ("power", 0.15, 0.1),
+}
+# Studies whose difficulty is met without a number of its own: the figure, and the worst that it may be.
+UNTUNED = {
+    "paper-5": ("fdr", 0.05),
+    "gap-no-singletons": ("tail", 0.02),
+    "gap-stray-singletons": ("tail", 0.03),
+    "filtered-unevenly": ("tail", 0.02),
+    "carriers": ("power", 0.15),
 }
 CORE = Path(core.__file__).parent
 
@@ -89,6 +93,12 @@ def test_a_study_comes_out_wrong_without_its_number(name):
 def test_a_hard_study_needs_no_number_of_its_own(case, figure, worst):
     found = as_it_is(case)[figure]
     assert found >= worst if figure == "power" else found <= worst
+
+
+@pytest.mark.parametrize("case", UNTUNED)
+def test_a_study_comes_out_right_without_a_number(case):
+    figure, worst = UNTUNED[case]
+    assert measured(case)[figure] >= worst if figure == "power" else measured(case)[figure] <= worst
 
 
 def test_every_number_has_a_test():

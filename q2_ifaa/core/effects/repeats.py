@@ -9,9 +9,7 @@ import numpy as np
 from ..anchor import Depths, commonest
 from ..numerics import MINOR_SHARE, LeastSquares, Subjects, correlations, residualise, typical_correlations
 from ..reads import Reads, Thinned
-from ..study import Design, within_shares
-
-WIDE_CORRELATION = 0.5  # a wide design leaves no residuals to measure it by; a wrong one costs only power
+from ..study import Design, subset, within_shares
 
 
 def with_responses(design: Design) -> Design:
@@ -42,8 +40,10 @@ def subject_means(design: Design) -> np.ndarray:
 def typical_of(design: Design, reads: Reads, depths: Depths) -> np.ndarray:
     """2 x levels x 1: the correlation within clusters of the commonest features' abundance, and of their presence."""
     subjects = design.subjects
-    if subjects is None or design.wide:
-        return np.full((2, len(subjects.levels) if subjects else 0, 1), WIDE_CORRELATION)
+    if subjects is None:
+        return np.zeros((2, 0, 1))
+    if design.wide:  # its columns would leave no residuals to measure by
+        design = subset(design, np.arange(len(design.tested)) == 0)
     cells = depths.cells(reads, commonest(reads, np.arange(reads.values.shape[0])))
     abundance = typical_correlations(*abundance_correlations(cells, depths.after, design))
     estimates, counts = correlations(residualise(cells.seen, design.matrix), np.ones((1, len(design.matrix))), subjects)

@@ -40,7 +40,6 @@ class PartialRidge(LeastSquares):
         self._explained = np.linalg.solve(on_free[:, :, free] + RIDGE * len(matrix) * np.eye(free.sum()), on_free)
         self._correlations, self._scale = to_correlations(self.gram - on_free.transpose(0, 2, 1) @ self._explained)
         self._scale[:, free] = 0
-        self._room = free.sum() + np.maximum((self.weights.sum(axis=1) - free.sum()) // 2, 0)
         moments = self.moments(y)[:, None]
         self._refit(np.broadcast_to(free, (len(y), p)))
         for _ in range(3):  # the penalty follows the noise, which each refit measures better
@@ -52,12 +51,7 @@ class PartialRidge(LeastSquares):
         """Features x responses x columns, bool: the free columns and the lasso's choice."""
         centred = moments - moments[..., self._free] @ self._explained[rows]
         scores = (centred * (self._scale / self._sigma[:, None])[rows, None]).astype(np.float32)
-        size = np.abs(descend(self._correlations[rows], scores, self._level, "lasso", tolerance=0.01))
-        size[..., self._free] = np.inf
-        selected = size > 0
-        crowded = np.nonzero(selected.sum(axis=-1) > self._room[rows, None])
-        selected[crowded] &= (-size[crowded]).argsort(axis=-1).argsort(axis=-1) < self._room[rows][crowded[0], None]
-        return selected
+        return self._free | (descend(self._correlations[rows], scores, self._level, "lasso", tolerance=0.01) != 0)
 
     def _refit(self, selected: np.ndarray) -> None:
         self.selected = selected
@@ -81,12 +75,9 @@ class PartialRidge(LeastSquares):
         return self.weights * self.own_part * self.regressors.quadratic_forms(self.fitting)
 
     def estimable(self, contrast: np.ndarray) -> np.ndarray:
-        used = contrast != 0
-        recovered = np.einsum("kij,kji->ki", self.inverse[:, used], self.gram[:, :, used])
-        varies = (self._scale[:, used] > 0) & (self._scale[:, used] < 100)
-        # A column that the others explain is "estimated" by the ridge alone.
-        distinct = np.einsum("kii->ki", self.inverse)[:, used] < 50
-        return (varies & distinct & (np.abs(recovered - 1) < 1e-3)).all(axis=1)
+        """Features, bool: not where the selected columns fix one of the contrast's, so that only `RIDGE` holds it."""
+        held = RIDGE * len(self.matrix) * np.einsum("kii->ki", self.inverse)[:, contrast != 0]
+        return (np.abs(held) < 1e-4).all(axis=1)
 
     def bootstrap(self, y: np.ndarray, signs: np.ndarray) -> Iterator[np.ndarray]:
         """For a few features at a time, x resamples x columns: coefficients after flipping the residuals.

@@ -7,16 +7,17 @@ can have is floor_k - depth_i. Both are read from the lower edge of the table.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import isqrt
 
 import numpy as np
 from scipy import sparse
 
 from ..study import PRECISION
 
-EDGE = 5  # lowest values, whose spacing says how near a limit they lie; without it, sparse samples pass for shallow
+FEW = 5  # counts, values or features: too few for `has_own_floors` to warn by
 # A trimmed mean over markers falls far too low just before it reaches 0, which blurs the edge. For each value under
 # the limit, this many of the lowest are not thinned far; with fewer, a gap in depth gives false findings.
-BLURRED = 5
+BLURRED = 6
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ def find_limits(
 
     With y the log shares of a sample, depth_i = -edge_k(y_ki), and then floor_k = edge_i(y_ki + depth_i). An edge
     that few values mark is drawn towards what is expected: a depth towards the log of the `sequenced` reads, or
-    without those towards its peers along the columns of `matrix`; a floor towards the others.
+    without those towards its peers along the columns of `matrix`; a floor towards the others. As is usual for a
+    tail, an edge's error is told from as many gaps as the root of the mean number of values.
 
     The floors are then moved together to where the heights y_ki + depth_i - floor_k would start if their edge were
     sharp: to a - F(a) / f, where the shortest interval that holds half of them starts at a and has density f, and F is
@@ -51,9 +53,9 @@ def find_limits(
     logs = np.log(table.data) - scale[samples]
 
     expected, peers = (np.zeros(n), matrix) if sequenced is None else (np.log(sequenced), matrix[:, :1])
-    edges, noise = _edges(logs[used], samples[used], n)
+    edges, noise = _edges(logs[used], samples[used], n, max(isqrt(used.sum() // n), 1))
     depths = expected + _shrunk(-edges - expected, noise, peers, np.isfinite(edges))
-    edges, noise = _edges(logs + depths[samples], features, len(common))
+    edges, noise = _edges(logs + depths[samples], features, len(common), max(isqrt(used.sum() // common.sum()), 1))
     floors = np.fmin(_shrunk(edges, noise, np.ones((len(edges), 1)), common & np.isfinite(edges)), edges)
 
     heights = np.sort((logs + depths[samples] - floors[features])[used])
@@ -70,23 +72,24 @@ def has_own_floors(counts: sparse.csr_matrix, limit: int) -> bool:
 
     Bracken does that: it drops a species of under ten reads, and then scales the others up, each by its own factor.
     """
-    if limit < EDGE:  # a denoiser's, whose few distinct low counts crowd by chance
+    if limit < FEW:  # a denoiser's, whose few distinct low counts crowd by chance
         return False
     sizes = np.diff(counts.indptr)
-    edges, noise = _edges(np.log(counts.data), np.repeat(np.arange(len(sizes)), sizes), len(sizes))
+    edges, noise = _edges(np.log(counts.data), np.repeat(np.arange(len(sizes)), sizes), len(sizes), FEW - 1)
     cut_off = (noise < 0.1**2) & (sizes < counts.shape[1])  # a plain filter leaves next to none far above it
-    return bool((cut_off & (edges > np.log(1.5 * limit))).sum() > max(EDGE, cut_off.sum() / 4))
+    return bool((cut_off & (edges > np.log(1.5 * limit))).sum() > max(FEW, cut_off.sum() / 4))
 
 
-def _edges(values: np.ndarray, groups: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
+def _edges(values: np.ndarray, groups: np.ndarray, n: int, gaps: int) -> tuple[np.ndarray, np.ndarray]:
     """Each group's second lowest value, which one stray cannot move, and its variance. NaN without values.
 
-    It lies two gaps above the limit, so its variance is twice the square of the mean gap among the `EDGE` lowest.
+    It lies two gaps above the limit, so its variance is twice the square of the mean gap of the lowest `gaps`.
+    A group with fewer tells next to nothing.
     """
     sizes, starts = np.bincount(groups, minlength=n), np.arange(n) * (np.ptp(values) + 1)
     ranked = np.sort(values + starts[groups]) - np.repeat(starts, sizes)  # by group, then by value
-    first, second, last = (ranked[np.cumsum(sizes) - sizes + np.minimum(k, sizes - 1)] for k in (0, 1, EDGE - 1))
-    noise = np.where(sizes >= EDGE, 2 * ((last - first) / (EDGE - 1)) ** 2, np.ptp(values) ** 2)
+    first, second, last = (ranked[np.cumsum(sizes) - sizes + np.minimum(k, sizes - 1)] for k in (0, 1, gaps))
+    noise = np.where(sizes > gaps, 2 * ((last - first) / gaps) ** 2, np.ptp(values) ** 2)
     return np.where(sizes > 0, second, np.nan), noise
 
 

@@ -5,16 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from ..numerics import residualise
 from ..study import SURE, is_whole
-from .detection import HIGHEST_LIMIT, find_detection, sharp_limit, uneven_limit
+from .detection import HIGHEST_LIMIT, TAIL, find_detection, sharp_limit, uneven_limit
 from .profiles import find_limits, has_own_floors
 from .units import find_units, own_steps, smallest_values
 
-STEADY = 0.5  # of a Poisson's variance. Without it, counts that were scaled down are thinned as if they were drawn
-SURELY = 0.85  # a count reported less often is given up where much is thinned, or a denoiser's misses look like change
 PROFILE_LIMIT = 3  # the reads that a profile's limit stands for; with more, thinning spares values that it should lose
 
 
@@ -43,7 +41,8 @@ class Reads:
     @property
     def sure_limit(self) -> int:
         """The smallest value that is seldom missed."""
-        return max(int(np.argmax(np.array(self.detection) >= SURELY)), self.sure_from)
+        gradual = self.detection[self.limit] < 1
+        return max(len(self.detection) - 1, TAIL if gradual else self.sure_from)
 
     def reported(self, values: np.ndarray) -> np.ndarray:
         return np.take(self.detection, (values + 1e-9).astype(np.intp), mode="clip")
@@ -146,8 +145,9 @@ def _without_pseudocount(table: sparse.csr_matrix) -> tuple[sparse.csr_matrix, b
 def _steadier_than_counting(values: sparse.csr_matrix, matrix: np.ndarray) -> bool:
     """Whether the counts vary far less than drawn ones can, and so were scaled down.
 
-    For a drawn count c, the residual r of its log share has variance 1 / c or more. So over the features that have
-    no zero, the median of sum(c r^2) / (n - p) is at least about 1.
+    For a drawn count c, the residual r of its log share has variance 1 / c or more. So sum(c r^2) is at least a
+    chi-squared on n - p degrees of freedom. Of the K features that have no zero, one should lie under its 1 / K
+    quantile. They were scaled if most do.
     """
     n, p = matrix.shape
     rows = np.flatnonzero(np.diff(values.indptr) == n)
@@ -155,4 +155,4 @@ def _steadier_than_counting(values: sparse.csr_matrix, matrix: np.ndarray) -> bo
         return False
     counts = values[rows].toarray()
     residuals = residualise(np.log(counts / counts.sum(axis=0)), matrix)
-    return bool(np.median((residuals**2 * counts).sum(axis=1)) < STEADY * (n - p))
+    return bool(special.chdtr(n - p, np.median((residuals**2 * counts).sum(axis=1))) < 1 / len(rows))

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..study import (
+    ALL_BUT,
     MOST_READS,
     PRECISION,
     SURE,
@@ -19,7 +20,6 @@ from ..study import (
     wholeness,
 )
 
-ALL_BUT = 0.1  # of the samples may be unlike the rest; without it, one blank would decide how the table is read
 # A profile printed to five decimals has ten million steps in a sample, and none is a read. Without this bound on the
 # steps that are taken for reads, such a profile passes for counts once each sample is divided by its sum.
 DEEPEST = 500_000

@@ -16,6 +16,7 @@ from .table.named_features import feature_rows
 from .table.non_microbes import find_non_microbes, lineages_by_id, non_microbes_warning
 from .table.same_as_run import check_origin
 from .table.steps import (
+    ALL_BUT,
     MOST_READS,
     PRECISION,
     SURE,
@@ -30,6 +31,7 @@ from .table.values import as_table
 from .wording import counted, listed, nearest, quoted
 
 __all__ = [
+    "ALL_BUT",
     "Column",
     "Design",
     "MOST_READS",

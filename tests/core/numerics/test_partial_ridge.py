@@ -58,3 +58,12 @@ def test_more_columns_than_samples_take_the_partial_ridge_by_themselves(role):
     assert (np.sign(signed.to_numpy()) == np.sign(found["lfc"].to_numpy())).all()
     with pytest.raises(ValueError, match="72 coefficients and only 60 samples.*'auto'"):
         estimate(study.table, metadata, **model, inference="analytic")
+
+
+def test_a_column_that_the_selected_ones_fix_where_a_feature_is_seen_has_no_estimate():
+    rng = np.random.default_rng(0)
+    x = np.column_stack([np.ones(40), np.arange(40) % 2, np.arange(40) % 2, rng.normal(size=(40, 30))])
+    x[:10, 2] = 1 - x[:10, 2]
+    seen = np.array([np.ones(40), x[:, 1], np.arange(40) >= 10])
+    regression = PartialRidge(seen, x, None, rng.normal(size=(3, 40)), free=np.isin(np.arange(33), [0, 2]))
+    assert regression.estimable(np.eye(33)[1]).tolist() == [True, False, False]

@@ -12,8 +12,9 @@ def detection_limit(counts):
     def cells(low, high):
         return np.sum((counts >= low) & (counts <= high))
 
-    passing = [t for t in range(2, 500) if cells(1, t - 1) <= cells(t, t) / 4]
-    return max((t for t in passing if cells(t, 2 * t - 1) >= 18), default=1)
+    limit = max(range(1, 500), key=lambda x: cells(x, x) - cells(1, x - 1))
+    chance = stats.binom.cdf(cells(1, limit - 1), cells(1, 2 * limit - 1), 0.5)
+    return limit if chance <= np.exp(-12) else 1
 
 
 @cache

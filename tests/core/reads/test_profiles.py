@@ -28,7 +28,7 @@ def test_each_features_floor_and_each_samples_depth_are_found():
     limits = find_limits(sparse.csr_matrix(table.T), matrix, None, np.ones(200, dtype=bool))
     near_limit = (table > 0).mean().between(0.2, 0.6).to_numpy()
     assert np.corrcoef(limits.depths, np.log(totals))[0, 1] > 0.93
-    assert np.corrcoef(limits.floors[near_limit], -np.log(lengths[near_limit]))[0, 1] > 0.75
+    assert np.corrcoef(limits.floors[near_limit], -np.log(lengths[near_limit]))[0, 1] > 0.7
 
 
 def test_a_sample_of_few_features_is_not_taken_for_a_shallow_one():

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from q2_ifaa.core.reads.detection import find_detection
 from q2_ifaa.core.reads.recovery import recover_reads
 from q2_ifaa.simulate import simulate
 
@@ -77,6 +78,12 @@ def test_a_denoiser_that_misses_low_counts_is_found():
     assert 7 <= reads.sure_limit <= 12
 
 
-def test_a_few_stray_singletons_do_not_hide_a_limit():
-    strays = (COUNTS == 1) & (np.random.default_rng(0).random(COUNTS.shape) < 0.05)
+def test_a_sharp_limit_is_found_in_a_shallow_table_whose_counts_taper_off():
+    counts = np.random.RandomState(0).negative_binomial(0.3, 0.05, 30_000)
+    assert find_detection(counts[counts > 1]) == (0, 0, 1)
+
+
+@pytest.mark.parametrize("share", [0.05, 0.2])
+def test_stray_singletons_do_not_hide_a_limit(share):
+    strays = (COUNTS == 1) & (np.random.default_rng(0).random(COUNTS.shape) < share)
     assert recover(COUNTS * ((COUNTS > 1) | strays)).limit == 2

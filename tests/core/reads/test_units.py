@@ -31,6 +31,7 @@ def recover(table, *arguments, **options):
         (100 * SHARES[:200], COUNTS[:200], DEPTH),
         (SHARES.round(5), COUNTS, DEPTH),
         (SHARES.astype(np.float32).astype(float), COUNTS, DEPTH),
+        (100 * np.vectorize(lambda x: float(f"{x:.7g}"))(SHARES) / 0.9, COUNTS, DEPTH),
         (np.rint(1e6 * SHARES), COUNTS, DEPTH),
         (RAREFIED / 1000, RAREFIED, np.full(40, 1000.0)),
         (DEEP / DEEP.sum(axis=0), DEEP, DEEP.sum(axis=0)),
@@ -38,7 +39,7 @@ def recover(table, *arguments, **options):
         (SHARES, COUNTS, np.rint(DEPTH * RNG.uniform(1.1, 2, 40))),
         (SHARES, COUNTS, np.append(DEPTH[:-1], 12345)),
     ],
-    ids=["plain", "filtered", "rounded", "single", "per million", "rarefied", "deep", "even", "raw reads", "a slip"],
+    ids=["plain", "filtered", "rounded", "single", "digits", "million", "rarefied", "deep", "even", "raw", "a slip"],
 )
 def test_proportions_with_depth_give_back_the_counts_exactly(table, counts, depth, kind):
     reads = recover(table, depth, kind)

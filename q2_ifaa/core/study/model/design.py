@@ -21,6 +21,9 @@ from .curves import spline_basis
 from .terms import Block, Term, block_name, compared, held_at, reported
 
 FEWEST_WIDE = 10  # coefficients; a model with fewer is never wide
+# As shares of the samples. Beyond either, least squares leaves a feature with zeros no residuals, and finds nothing.
+MOST_COLUMNS = 0.5
+MOST_COEFFICIENTS = 0.75
 
 Coding = Callable[[Column, np.ndarray], np.ndarray]  # values -> values x coded columns
 
@@ -88,7 +91,8 @@ def _wide(coded: _Coded, subjects: Subjects | None) -> bool:
 
     def crowded(columns: np.ndarray, units: int) -> bool:
         n_sources = len({tuple(c.name for c in coded.sources[j]) for j in np.flatnonzero(columns)})
-        return bool(columns.sum() >= FEWEST_WIDE and (2 * (n_sources + 1) > units or columns.sum() + 1 > 0.75 * units))
+        full = n_sources + 1 > MOST_COLUMNS * units or columns.sum() + 1 > MOST_COEFFICIENTS * units
+        return bool(columns.sum() >= FEWEST_WIDE and full)
 
     if len(coded.sources) < FEWEST_WIDE:
         return False

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...numerics import LeastSquares, PartialRidge
 from .collinearity import dependent_columns, empty_combinations, shared_levels
-from .design import Design
+from .design import FEWEST_WIDE, Design
 
 LEAST_WITHIN = 0.1  # of a term's information: with this much within subjects, three in which it varies are enough
 
@@ -57,7 +57,7 @@ def narrowed(design: Design, offset: np.ndarray) -> np.ndarray:
     if not design.wide:
         return np.ones(p, dtype=bool)
     keep |= PartialRidge(everything, design.matrix, None, offset[None]).selected[0]
-    if design.matched.sum() <= max(1, n // 10):
+    if design.matched.sum() < FEWEST_WIDE:
         others = ~design.matched
         keep[others] |= PartialRidge(
             everything, design.matrix[:, others], None, design.matrix[:, design.matched].T

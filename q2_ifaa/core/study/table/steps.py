@@ -7,7 +7,8 @@ from scipy import sparse
 
 # A pattern counts as proved if its chance is under exp(-SURE). With less, some sample of a large table fits by luck.
 SURE = 12.0
-PRECISION = 5e-7  # of single floats and R's seven digits; without it, a table that went through either fits no step
+ALL_BUT = 0.1  # of the samples or cells may be unlike the rest; without it, one blank decides how the table is read
+PRECISION = float(np.finfo(np.float32).resolution)  # the digits that single floats keep: a table may have been one
 MOST_READS = 50  # that a sample's smallest value may stand for; with fewer, filtered tables are not recovered
 LOOKED_AT = 30  # of each sample's smallest distinct values, which rounding blurs least; more only take time
 

@@ -14,14 +14,11 @@ from ...datatypes import Table
 from ...lineages import RANKS, read_levels
 from ..remarks import Remark
 from ..wording import counted, quoted
-from .steps import PRECISION, SURE, is_whole, rounding_grid
+from .steps import ALL_BUT, PRECISION, SURE, is_whole, rounding_grid
 
 MARKS = ("|", ";", "__", ":")  # every level of a lineage but the first has one at least
 STRATUM = re.compile(r"\|g__[^|]*\.s__[^|]*$")  # HUMAnN's `PWY-1|g__Dorea.s__Dorea_longicatena`
 ROUNDING = 1e-3  # by which a total may miss the sum of its parts; without it, no rounded profile shows its totals
-# Of the cells that speak for or against stacked ranks, those that must speak for them. Without it, a row of the reads
-# that were classified no further passes for a total, though it is often smaller than the rows under it.
-NEARLY_ALL = 0.95
 TOTAL = "Left out: it is the total of other rows, which were analysed in its place."
 OWN_READS = "This is not the whole taxon, but only its reads that no finer row holds."
 
@@ -117,9 +114,9 @@ def _own_reads(
     totals = (agreeing > SURE) & (agreeing == seen)
     # By chance a row falls short of others at least as often as it equals them.
     borne_out, short = (holds if barred else equal).sum(), np.bincount(cells.row, ~holds, n)
-    if borne_out > SURE and borne_out >= NEARLY_ALL * (borne_out + short.sum()):
+    if borne_out > SURE and borne_out >= (1 - ALL_BUT) * (borne_out + short.sum()):
         totals = np.isin(np.arange(n), parents) & (short <= np.maximum(SURE, seen / 2))
-    suspects = (seen > 0) & ~totals & ((2 * rest >= -cells.data).mean() >= NEARLY_ALL)
+    suspects = (seen > 0) & ~totals & ((2 * rest >= -cells.data).mean() >= 1 - ALL_BUT)
 
     # What parents lack shows how coarse the rounding is, even after samples were rescaled. Less than that is no rest.
     largest = values.max(axis=0).toarray().ravel()
