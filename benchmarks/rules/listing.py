@@ -25,7 +25,7 @@ class Rule:
 
 
 _UNITS, _RECOVERY = "reads/test_units.py::test_", "reads/test_recovery.py::test_"
-_TOTALS, _JOINT = "study/table/test_totals.py::test_", "effects/test_joint.py::test_"
+_JOINT = "effects/test_joint.py::test_"
 
 # Those that can change a finding of a default run of `estimate`, by the part of the method.
 # fmt: off
@@ -37,9 +37,6 @@ PARTS = {
         Rule("study.table.steps", "MOST_READS", 1, "gap-percentages",
              "Counts are not recovered from proportions that lack singletons",
              f"{_UNITS}a_step_is_found_without_depth"),
-        Rule("study.table.totals", "ROUNDING", 0, None,
-             "The totals in a rounded profile are missed, so its reads count twice",
-             f"{_TOTALS}only_the_finest_rows_are_used"),
         Rule("study.table.steps", "ALL_BUT", 0, None,
              "One blank decides how the whole table is read, and one cell whether a row is a total",
              f"{_UNITS}one_blank_does_not_decide_how_the_table_is_read"),

@@ -12,9 +12,9 @@ from ..study import (
     MOST_READS,
     PRECISION,
     SURE,
-    find_steps,
     is_whole,
     lowest_values,
+    proved_steps,
     rounding_errors,
     rounding_grid,
     wholeness,
@@ -68,12 +68,10 @@ def find_units(table: sparse.csr_matrix, sequenced: np.ndarray | None, kind: str
 def own_steps(table: sparse.csr_matrix) -> np.ndarray:
     """Samples: the step of which its values are provably multiples, or NaN."""
     values = lowest_values(table)
-    errors, filled = values.copy(), np.isfinite(values)
-    errors[filled] = rounding_errors(values[filled])
-    steps = find_steps(values, errors)
+    steps = proved_steps(values)
     if is_whole(table.data) and table.data.max() < 2**53:  # a small step shows only if exact, as in doubled counts
         divisors = np.gcd.reduce(np.nan_to_num(values).astype(np.int64), axis=1)
-        steps = np.where(np.isnan(steps) & (filled.sum(axis=1) * np.log(divisors) > SURE), divisors, steps)
+        steps = np.where(np.isnan(steps) & (np.isfinite(values).sum(axis=1) * np.log(divisors) > SURE), divisors, steps)
     return steps
 
 

@@ -49,6 +49,22 @@ def lowest_values(table: sparse.spmatrix) -> np.ndarray:
     return lowest
 
 
+def rounding_steps(table: sparse.csr_matrix) -> np.ndarray:
+    """Samples: the coarsest step that its values may have been rounded to, even before a rescaling; 0 in counts."""
+    if is_whole(table.data):
+        return np.zeros(table.shape[1])
+    values = lowest_values(table)
+    unproved = np.maximum(rounding_grid(table.data), np.nan_to_num(values[:, 0]) / MOST_READS)
+    return np.fmax(proved_steps(values), unproved)
+
+
+def proved_steps(values: np.ndarray) -> np.ndarray:
+    """`find_steps` for values whose only errors are those of how they were written."""
+    errors, filled = values.copy(), np.isfinite(values)
+    errors[filled] = rounding_errors(values[filled])
+    return find_steps(values, errors)
+
+
 def find_steps(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """The largest step of which each sample's values are provably multiples.
 

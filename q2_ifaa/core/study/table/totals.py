@@ -14,11 +14,10 @@ from ...datatypes import Table
 from ...lineages import RANKS, read_levels
 from ..remarks import Remark
 from ..wording import counted, quoted
-from .steps import ALL_BUT, PRECISION, SURE, is_whole, rounding_grid
+from .steps import ALL_BUT, PRECISION, SURE, rounding_grid, rounding_steps
 
 MARKS = ("|", ";", "__", ":")  # every level of a lineage but the first has one at least
 STRATUM = re.compile(r"\|g__[^|]*\.s__[^|]*$")  # HUMAnN's `PWY-1|g__Dorea.s__Dorea_longicatena`
-ROUNDING = 1e-3  # by which a total may miss the sum of its parts; without it, no rounded profile shows its totals
 TOTAL = "Left out: it is the total of other rows, which were analysed in its place."
 OWN_READS = "This is not the whole taxon, but only its reads that no finer row holds."
 
@@ -105,10 +104,10 @@ def _own_reads(
     if not cells.nnz:
         return values, none, none
     rest = np.asarray(values[cells.row, cells.col]).ravel() - cells.data
-    rounded = not is_whole(values.data)
-    grid = rounding_grid(values.data) * (1 + np.bincount(parents[children], minlength=n))[cells.row] / 2
-    holds = rest >= -rounded * (ROUNDING * cells.data + grid)
-    equal = np.abs(rest) <= rounded * ROUNDING * cells.data
+    steps, terms = rounding_steps(values), (1 + np.bincount(parents[children], minlength=n))[cells.row]
+    slack = _slack(cells.data, terms, steps[cells.col])
+    printed = rounding_grid(values.data) * steps.any() * terms / 2
+    holds, equal = rest >= -np.maximum(slack, printed), np.abs(rest) <= slack
     seen, agreeing = np.bincount(cells.row, minlength=n), np.bincount(cells.row, equal, n)
     barred = all("|" in ids[row] for row in children)
     totals = (agreeing > SURE) & (agreeing == seen)
@@ -120,8 +119,8 @@ def _own_reads(
 
     # What parents lack shows how coarse the rounding is, even after samples were rescaled. Less than that is no rest.
     largest = values.max(axis=0).toarray().ravel()
-    lacking = -(rest / largest[cells.col])[totals[cells.row]]
-    noise = rounded * max(2 * lacking[lacking < ROUNDING].max(initial=0), PRECISION**2)
+    lacking = -(rest / largest[cells.col])[totals[cells.row] & holds]
+    noise = steps.any() * max(2 * lacking.max(initial=0), PRECISION**2)
     own = values - emptied(parts, ~totals)
     own.data[np.repeat(totals, np.diff(own.indptr)) & (own.data <= noise * largest[own.indices])] = 0
     own.eliminate_zeros()
@@ -138,8 +137,8 @@ def _bare_ranks(ids: list[str]) -> list[np.ndarray]:
 def _repeated_ranks(values: sparse.csr_matrix, by_rank: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """The ranks that sum in every sample to what a finer one does; and those that always hold a little more."""
     totals, suspects = np.zeros((2, values.shape[0]), dtype=bool)
-    for (rows, coarse), (_, fine) in combinations([(rows, rows @ values) for rows in by_rank], 2):
-        totals |= rows & np.allclose(coarse, fine, rtol=ROUNDING, atol=0)
+    for (rows, coarse), (finer, fine) in combinations([(rows, rows @ values) for rows in by_rank], 2):
+        totals |= rows & _same_sums(values, rows, finer)
         suspects |= rows & ((fine <= coarse) & (coarse <= 1.5 * fine)).all()
     return totals, suspects
 
@@ -148,9 +147,21 @@ def _grand_total(values: sparse.csr_matrix) -> np.ndarray:
     """Features, bool: the row, if any, that is the sum of all others in every sample."""
     sums = values @ np.ones(values.shape[1])
     largest = np.arange(len(sums)) == sums.argmax()
-    if np.count_nonzero(sums) <= 2 or abs(2 * sums.max() / sums.sum() - 1) > ROUNDING:
-        return np.zeros(len(sums), dtype=bool)
-    return largest & np.allclose(largest @ values, ~largest @ values, rtol=ROUNDING, atol=0)
+    return largest & (np.count_nonzero(sums) > 2 and _same_sums(values, largest, ~largest))
+
+
+def _same_sums(values: sparse.csr_matrix, rows: np.ndarray, others: np.ndarray) -> bool:
+    """Whether these rows (bool) sum in every sample to what the others do."""
+    parts = others @ values
+    miss = np.abs(rows @ values - parts)
+    if (miss > ALL_BUT * parts).any():  # more than any slack, which takes time to find
+        return False
+    return bool((miss <= _slack(parts, (rows | others).sum(), rounding_steps(values))).all())
+
+
+def _slack(parts: np.ndarray, terms: np.ndarray | int, steps: np.ndarray) -> np.ndarray:
+    """How far a total may miss the sum of its parts: half a step for each term, if that leaves them nearly equal."""
+    return np.minimum(terms * steps / 2 + PRECISION * parts * steps.any(), ALL_BUT * parts)
 
 
 def _what_was_done(ids: list[str], notes: dict[str, str]) -> Remark:

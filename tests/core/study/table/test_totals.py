@@ -56,6 +56,12 @@ def test_only_the_finest_rows_are_used(checked, name):
     assert f"finest rows were used: {finest.shape[1]} features" in study.notes[-1]
 
 
+@pytest.mark.parametrize("name", ["|".join, ";".join, lambda path: path[-1]], ids=["bars", "semicolons", "bare"])
+def test_totals_are_found_in_a_table_that_was_rounded_far_and_then_rescaled(checked, name):
+    table = rescaled(percent(stacked(name)).round(2))
+    assert set(checked(table).features_left_out) == set(table.columns[:-100])
+
+
 def test_the_findings_are_those_of_the_species_alone(trial):
     ours, alone = (estimate(table, trial.metadata, test=["group"])[1] for table in (stacked(), rank(4)))
     assert ours.run["model"]["references"] == alone.run["model"]["references"]
