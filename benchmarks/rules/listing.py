@@ -98,8 +98,6 @@ PARTS = {
         Rule("effects.joint", "CLEAR_Q", 1, "rises",
              "Unchanged features teach the shares too, and those that move together become findings",
              f"{_JOINT}features_that_move_together_teach_nothing_unless_one_is_a_finding"),
-        Rule("effects.joint", "PRIOR_FEATURES", NEXT_TO_0, "both-ways",
-             "A few findings in one direction rule out the other"),
         Rule("effects.multiplicity", "NULL_FROM", 0, "rises",
              "All features are taken to be unchanged, which costs power"),
     ],

@@ -37,7 +37,7 @@ class Mean:
     estimate: np.ndarray
     se: np.ndarray
     shared: np.ndarray  # the part of `se` that all cohorts have in common
-    margin: np.ndarray  # half the width of the 95% interval
+    half_width: np.ndarray  # of the 95% interval
     tau: np.ndarray  # the standard deviation of the true effect among cohorts
     i2: np.ndarray  # the share of the estimates' variance that this makes up
     p_heterogeneity: np.ndarray  # of Cochran's Q
@@ -66,7 +66,7 @@ def pool(estimates: np.ndarray, errors: Errors) -> Mean:
         estimate=mean * enough,
         se=np.sqrt(variance) * enough,
         shared=np.minimum(common, np.sqrt(variance)) * enough,
-        margin=np.sqrt(variance) * special.stdtrit(df, 0.975),
+        half_width=np.sqrt(variance) * special.stdtrit(df, 0.975),
         tau=np.sqrt(low) * enough,
         i2=1 - df / np.maximum(q, df),
         p_heterogeneity=special.chdtrc(df, q) * enough,  # scipy 1.10 gives 1 for a Q of 0, whatever df is

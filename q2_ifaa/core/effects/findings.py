@@ -32,7 +32,7 @@ class Findings:
 
 def find(effects: Effects, terms: Sequence[Term], settings: Settings) -> Findings:
     """The findings among one run's effects."""
-    by_abundance = np.sign(effects.lfc) * (np.abs(effects.lfc) > effects.margin)
+    by_abundance = np.sign(effects.lfc) * (np.abs(effects.lfc) > effects.half_width)
     return call(effects, by_abundance, [term.block for term in terms], settings.fdr, settings.p_adjust_method)
 
 

@@ -15,7 +15,6 @@ from .measures import Tests
 from .multiplicity import adjust
 
 CLEAR_Q = 0.05  # only features this clear teach the shares: features that merely move together would teach noise
-PRIOR_FEATURES = 4  # even shares count as much as this many features, so that a few findings cannot rule a way out
 LARGEST_P = 0.9  # presence can tie exactly, and by Cauchy's rule a p of 1 would cancel any other
 
 
@@ -32,7 +31,7 @@ class Joint:
 def join(tests: Tests) -> Joint:
     """Test with even shares, and then again with the shares that the other features' clear changes suggest.
 
-    Each share is (n + `PRIOR_FEATURES` / 2) / (N + `PRIOR_FEATURES`). N counts the other features whose first p has a
+    Each share is (n + 1) / (N + 2), by Laplace's rule of succession. N counts the other features whose first p has a
     Benjamini-Hochberg q within `CLEAR_Q`, and n those of them that rise, or whose larger or only z is a shift's.
     """
     z = deviates(tests)
@@ -41,7 +40,7 @@ def join(tests: Tests) -> Joint:
     clear &= np.isfinite(tests.z_presence).any()  # plain log-ratios get their plain t test
 
     def share(votes: np.ndarray) -> np.ndarray:
-        return (votes.sum(axis=0) - votes + PRIOR_FEATURES / 2) / (clear.sum(axis=0) - clear + PRIOR_FEATURES)
+        return (votes.sum(axis=0) - votes + 1) / (clear.sum(axis=0) - clear + 2)
 
     shifted = (np.abs(z[0]) > np.abs(z[1])) | np.isnan(tests.z_presence)
     shifts, rises = share(clear & shifted), share(clear & (sign > 0))

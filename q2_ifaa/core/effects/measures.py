@@ -37,7 +37,7 @@ class Effects(Tests):
     presence_drift: np.ndarray
 
     @cached_property
-    def margin(self) -> np.ndarray:
+    def half_width(self) -> np.ndarray:
         """Half the width of the 95% interval of `lfc`."""
         return special.stdtrit(self.df, 0.975) * self.se
 

@@ -38,7 +38,7 @@ def diagnose(anchor: Anchor, effects: Effects) -> dict[str, Any]:
             "term": term.name,
             "depth_gap": design.contrasts[j] @ gaps,
             "depth_gap_left": left[j],
-            "agreement": _agreement(effects.lfc[:, j], effects.margin[:, j]),
+            "agreement": _agreement(effects.lfc[:, j], effects.half_width[:, j]),
             "blind_error": None if by_majority else blind[j],
             "load_lfc": load[j],
             "load_lfc_se": load_se[j],
@@ -97,9 +97,9 @@ def _detectable(effects: Effects, term: int, settings: Settings) -> dict[str, fl
     return dict(zip(("detectable_lfc", "detectable_lfc_best"), np.quantile(sizes, [0.5, 0.1]), strict=True))
 
 
-def _agreement(lfc: np.ndarray, margin: np.ndarray) -> float:
+def _agreement(lfc: np.ndarray, half_width: np.ndarray) -> float:
     known = np.isfinite(lfc)
-    return float((np.abs(lfc) <= margin)[known].mean()) if known.any() else np.nan
+    return float((np.abs(lfc) <= half_width)[known].mean()) if known.any() else np.nan
 
 
 def _blind_error(lfc: np.ndarray, se: np.ndarray) -> float:

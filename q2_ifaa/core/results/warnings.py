@@ -135,7 +135,7 @@ def on_known_anchor(anchor: Anchor, effects: Effects) -> Warnings:
     if len(anchor.rows) and anchor.depths.matched and observed.reads.drawn and np.quantile(reads, 0.25) < 3:
         yield _warning("scarce_references")
     if len(anchor.rows) > 1:
-        moved = (np.abs(effects.lfc) > np.maximum(2 * effects.margin, 0.3))[anchor.rows].any(axis=1)
+        moved = (np.abs(effects.lfc) > np.maximum(2 * effects.half_width, 0.3))[anchor.rows].any(axis=1)
         names = [observed.study.table.feature_ids[row] for row in observed.analysed[anchor.rows[moved]]]
         if names:
             yield _warning("references_disagree", quoted(names))

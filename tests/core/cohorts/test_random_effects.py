@@ -23,7 +23,7 @@ def test_pooling_agrees_with_statsmodels():
     for i, known in enumerate(np.isfinite(estimates)):
         expected = combine_effects(estimates[i, known], errors.se[i, known] ** 2, method_re="pm", use_t=True)
         error = max(expected.sd_eff_w_re, expected.sd_eff_w_re_hksj)
-        found = mean.estimate[i], mean.margin[i], mean.tau[i] ** 2, mean.i2[i], mean.p_heterogeneity[i]
+        found = mean.estimate[i], mean.half_width[i], mean.tau[i] ** 2, mean.i2[i], mean.p_heterogeneity[i]
         margin, p = error * stats.t.ppf(0.975, known.sum() - 1), expected.test_homogeneity().pvalue
         assert found == pytest.approx(
             (expected.mean_effect_re, margin, expected.tau2, max(expected.i2, 0), p), abs=1e-4
@@ -33,7 +33,7 @@ def test_pooling_agrees_with_statsmodels():
 @pytest.mark.parametrize("tau", [0, 0.3, 1, 3])
 def test_intervals_hold_for_three_cohorts(tau):
     mean = pool(*draw(4000, 3, tau))
-    assert (np.abs(mean.estimate) <= mean.margin).mean() > 0.935
+    assert (np.abs(mean.estimate) <= mean.half_width).mean() > 0.935
 
 
 def test_an_error_common_to_all_cohorts_does_not_average_out():

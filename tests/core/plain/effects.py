@@ -115,7 +115,7 @@ def joint_p(z1, z2, has_presence):
     clear = benjamini_hochberg(joined(0.5, 0.5)) <= 0.05
 
     def share(votes):
-        return (np.sum(votes & clear) - (votes & clear) + 2) / (clear.sum() - clear + 4)
+        return (np.sum(votes & clear) - (votes & clear) + 1) / (clear.sum() - clear + 2)
 
     return joined(share((abs(z1) > abs(z2)) | ~has_presence), share(rises))
 
