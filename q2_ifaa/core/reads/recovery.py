@@ -23,6 +23,7 @@ class Reads:
     kind: str  # counts, restored, rounded or continuous: see docs/formats.md
     detection: tuple[float, ...] = (0.0, 1.0)  # the chance that 0, 1, 2... reads are reported; the last holds onwards
     sure_from: int = 0  # in a profile, the lowest value that can be thinned far
+    own_limit: int = 1  # of counts, as the table shows it: thinning may raise `limit` above it
     pseudocount: bool = False  # one was found and removed
     approximate: bool = False  # scaling and rounding lost the counts of some samples
     uneven: bool = False  # samples were cut off at different counts along the model's columns
@@ -91,11 +92,11 @@ def recover_reads(
     if _has_no_zeros(values):  # so nothing was cut off
         return reads
     reads = replace(reads, detection=find_detection(values.data))
-    reads = replace(reads, own_floors=kind == "auto" and has_own_floors(values, reads.limit))
+    reads = replace(reads, own_limit=reads.limit, own_floors=kind == "auto" and has_own_floors(values, reads.limit))
     if reads.detection == sharp_limit(reads.limit):
         limit = uneven_limit(values, smallest_values(values), matrix)
         if limit > reads.limit:
-            return replace(reads, detection=sharp_limit(limit), uneven=True)
+            return replace(reads, detection=sharp_limit(limit), own_limit=limit, uneven=True)
     return reads
 
 

@@ -126,10 +126,15 @@ def _notes(anchor: Anchor) -> Iterator[str]:
         yield f"`depth` column {given!r} was not needed: the table itself shows how deep each sample is."
     if reads.kind == "rounded":
         yield "The counts vary less than sequenced reads can, so they were treated as scaled and rounded down."
-    if reads.limit > 1 and not reads.uneven and not reads.sure_from:
+    if reads.own_limit > 1 and not reads.uneven:
         yield (
-            f"Counts under {reads.limit} are missing or scarce, as after denoising or filtering, so {reads.limit} was "
-            "taken as the detection limit and any lower count as not seen."
+            f"Counts under {reads.own_limit} are missing or scarce, as after denoising or filtering, so "
+            f"{reads.own_limit} was taken as the detection limit and any lower count as not seen."
+        )
+    if reads.limit > reads.own_limit and not reads.sure_from:
+        yield (
+            f"To match depth, the limit was raised to {reads.limit}. The table holds lower counts, but a denoiser "
+            "may have missed some, and that would look like a change."
         )
     if len(reads.detection) > reads.limit + 1:
         yield "Low counts are scarcer than they should be, as denoisers miss some; depth matching allowed for that."

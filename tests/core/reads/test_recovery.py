@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from q2_ifaa.core import estimate
 from q2_ifaa.core.reads.detection import find_detection
 from q2_ifaa.core.reads.recovery import recover_reads
 from q2_ifaa.simulate import simulate
@@ -76,6 +77,13 @@ def test_a_denoiser_that_misses_low_counts_is_found():
     reads = recover(COUNTS * kept)
     np.testing.assert_allclose(reads.detection[:9], np.clip((np.arange(9) - 1) / 8, 0, 1), atol=0.25)
     assert 7 <= reads.sure_limit <= 12
+
+
+def test_the_notes_tell_the_tables_own_limit_from_one_that_thinning_raised():
+    study = simulate(40, 300, depth=5000, depth_gap=10, seed=1)
+    table = study.table * (np.random.RandomState(0).rand(40, 300) < (study.table - 1) / 8)
+    notes = " ".join(estimate(table, study.metadata, test=["group"], n_permutations=4)[1].run["diagnostics"]["notes"])
+    assert "Counts under 2 are missing or scarce" in notes and "the limit was raised to 10." in notes
 
 
 def test_a_sharp_limit_is_found_in_a_shallow_table_whose_counts_taper_off():
