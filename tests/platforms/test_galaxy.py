@@ -1,4 +1,6 @@
-"""What Galaxy's tools need of the registration. docs/galaxy.md says how to check them with q2galaxy itself."""
+"""What Galaxy's tools need of the registration. `.ci/galaxy` tests them in a real Galaxy."""
+
+from pathlib import Path
 
 import pytest
 from docutils.core import publish_doctree
@@ -30,3 +32,20 @@ def test_parameters_are_of_kinds_that_make_a_good_form(action):
 
 def test_there_is_an_example_to_become_the_tools_test(action):
     assert action.examples
+
+
+def test_the_manuals_job_configuration_names_the_tool(action):
+    manual = (Path(__file__).parents[2] / "docs" / "galaxy.md").read_text(encoding="utf-8")
+    assert f"- {{id: qiime2__ifaa__{action.id}, environment: qiime2}}" in manual
+
+
+def test_help_tells_design_from_tuning(action):
+    marks = {name: spec.description.split()[0] for name, spec in action.signature.parameters.items()}
+    if {"test", "fdr"}.isdisjoint(marks):
+        assert {"DESIGN:", "(tuning)"}.isdisjoint(marks.values())
+        return
+    assert set(marks.values()) == {"DESIGN:", "(tuning)"}
+    assert "marked DESIGN" in action.description
+    design = {"subject", "load", "categorical", "depth", "cluster", "names"}
+    assert all(marks[name] == "DESIGN:" for name in design & set(marks))
+    assert all(marks[name] == "(tuning)" for name in {"fdr", "n_references", "random_state"} & set(marks))
