@@ -110,6 +110,12 @@ def even(rng: Rng) -> Study:
     return _plain(sequence(rng, rng.lognormal(0, 0.3, (100, 300)) * rng.lognormal(0, 1, 300), 3**x), x)
 
 
+def even_and_shallow(rng: Rng) -> Study:
+    """Every feature has a few reads, and a filter took the singletons. That looks like a denoiser's gradual limit."""
+    x = two_groups(rng, 100)
+    return _plain(recoding.no_singletons(rng, sequence(rng, rng.lognormal(0, 0.5, (100, 100)), 2**x, 600)), x)
+
+
 def both_ways(rng: Rng) -> Study:
     """Two features rise a thousandfold, and one falls tenfold."""
     x, beta = two_groups(rng, 40), np.r_[np.log([1000, 1000, 0.1]), np.zeros(97)]
@@ -208,6 +214,7 @@ CASES = {
     "rare-falls": Case(rare_falls, 8),
     "four-features": Case(four_features, 150),
     "even": Case(even, 6),
+    "even-and-shallow": Case(even_and_shallow, 10),
     "both-ways": Case(both_ways, 6),
     "four-pairs": Case(partial(visits, who=np.arange(8) // 2), 32),
     "three-pairs-and-singles": Case(partial(visits, who=np.r_[0, 0, 1, 1, 2, 2, 3:57], changed=0.15), 24),

@@ -80,6 +80,7 @@ def test_a_study_comes_out_wrong_without_its_number(name):
     ("case", "figure", "worst"),
     [
         ("half-failed", "fdr", 0.1),
+        ("even-and-shallow", "tail", 0.025),
         ("two-habitats", "bias", 0.2),
         ("rises-8-features", "fdr", 0.12),
         ("sparse-12-features", "power", 0.23),
