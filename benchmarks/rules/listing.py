@@ -65,6 +65,8 @@ PARTS = {
              "In shallow tables the rarest features' noise is magnified, and moves the anchor"),
         Rule("anchor.bends", "DEGREE", 1, "shallow-batch",
              "A shallow batch within one group gives false findings"),
+        Rule("anchor.bends", "LEAST_LEFT", 0, "curved",
+             "A curve in the adjusting columns can leave nothing to test"),
     ],
     "The anchor": [
         Rule("anchor.anchoring", "ROUNDS", 1, "bloom-gap",

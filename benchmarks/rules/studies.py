@@ -211,6 +211,7 @@ CASES = {
     "blanks": Case(designs.with_blanks, 3),
     "blanks-denoised": Case(denoised_blanks, 6),
     "16-samples": Case(partial(lognormal, n=16, k=200, changed=0.2, presence=None), 16),
+    "curved": Case(curved, 4),
     "rare-falls": Case(rare_falls, 8),
     "four-features": Case(four_features, 150),
     "even": Case(even, 6),

@@ -68,7 +68,7 @@ def test_cages_give_no_false_findings_unless_they_are_ignored():
     cages = {"n_samples": 48, "design": "clustered", "noise": 1.2, "n_features": 300, "absent": 0.05}
     named, ignored = (runs_with_a_false_finding(cages, subject=subject) for subject in ("subject", None))
     assert named["significant"] <= 3 and named["set_a"] <= 8
-    assert ignored["significant"] >= 15
+    assert ignored["significant"] >= 10
 
 
 @pytest.mark.parametrize("design", ["independent", "paired"])

@@ -28,6 +28,7 @@ EXPECTED = {
     "PROBE": ("bias", 0.15, 0.15),
     "LEAST_RESPONSE": ("bias", 0.17, 0.05),
     "DEGREE": ("tail", 0.04, 0.1),
+    "LEAST_LEFT": ("power", 0.2, 0.15),
     "ROUNDS": ("fdr", 0.08, 0.1),
     "PANEL": ("power", 0.33, 0.07),
     "SHARPNESS": ("bias", 0.15, 1),

@@ -11,8 +11,9 @@ def test_the_features_of_a_collapsed_table_go_by_their_last_named_rank(read, tmp
     write_tree_report(tmp_path, ranks(study.table.set_axis(ids, axis=1), study.metadata, None, test=["group"]))
     page = read(tmp_path)
     page.select_option("#rank", label="feature")
-    page.fill("#search", "Family1")
-    assert {"Family1 (family)", "Genus10"} <= set(page.texts("#table td button"))
+    for family, name in [("Family11", "Family11 (family)"), ("Family10", "Genus10")]:
+        page.fill("#search", family)
+        assert name in page.texts("#table td button")
 
 
 def test_a_term_that_was_left_out_is_not_given_the_title_of_the_pooled_one(read, tmp_path):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..reads import Observed, Reads
 from ..study import Column, Design, Study, narrowed, subset
-from .bends import confounder_bends, depth_bends
+from .bends import affordable, confounder_bends, depth_bends
 from .depths import STRAY_WEIGHT, Depths, commonest, matched_slopes, thin_to_match
 from .majority import blend, by_references
 from .offsets import Alignment, align
@@ -78,9 +78,14 @@ class Anchor:
         return depth_bends(self.design, self.main_depths.after, self.deep_enough)
 
     @cached_property
-    def bends(self) -> np.ndarray:
-        """Samples x columns: the same for curves in the adjusting columns."""
+    def all_bends(self) -> np.ndarray:
+        """Samples x columns: the curves in the adjusting columns that the tested ones follow."""
         return confounder_bends(self.design) if self.depths.matched else self.design.matrix[:, :0]
+
+    @cached_property
+    def bends(self) -> np.ndarray:
+        """Those of `all_bends` that are adjusted for."""
+        return affordable(self.design, self.all_bends)
 
     @property
     def adjustments(self) -> np.ndarray:

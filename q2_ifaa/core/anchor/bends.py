@@ -16,6 +16,7 @@ from ..numerics import residualise
 from ..study import Design
 
 DEGREE = 4  # of the curves: a parabola cannot follow a cluster of failed samples
+LEAST_LEFT = 0.5  # a drug given on some days is wholly a curve in the day, and adjusting for that leaves nothing
 
 
 def depth_bends(design: Design, depth: np.ndarray, used: np.ndarray) -> np.ndarray:
@@ -49,7 +50,7 @@ def _bend(column: np.ndarray, variable: np.ndarray, design: Design, harm: float 
     if design.subjects is not None:
         clusters = design.subjects.levels[-1]
         units = len(clusters) + (units - len(clusters)) * float(clusters.within_shares(column))
-    standard = (variable - variable.mean()) / max(variable.std(), 1e-9)
+    standard = (variable - variable.mean()) / max(variable.std(), 1e-3)  # a balanced column's fit is only rounding
     left = residualise(column, others)
     bend = left - residualise(left, np.column_stack([others, np.vander(standard, DEGREE + 1)]))
     clear = harm * (units - DEGREE - 1) * (bend @ bend) > 2 * DEGREE * max(left @ left, 1e-9)
@@ -58,9 +59,17 @@ def _bend(column: np.ndarray, variable: np.ndarray, design: Design, harm: float 
 
 def information_left(design: Design, curves: np.ndarray) -> float:
     """The least share of a tested column's information that adjusting for `curves` leaves."""
-    rows = np.flatnonzero(design.tested)
-    without, with_them = (np.linalg.pinv(m, 1e-8)[rows] for m in (design.matrix, np.hstack([design.matrix, curves])))
-    return float(((without**2).sum(axis=1) / (with_them**2).sum(axis=1)).min(initial=1))
+    shares = [1.0]
+    for j in np.flatnonzero(design.tested):
+        column, others = design.matrix[:, j], np.delete(design.matrix, j, axis=1)
+        without, with_them = (residualise(column, m).var() for m in (others, np.hstack([others, curves])))
+        shares.append(with_them / max(without, 1e-12))
+    return float(min(shares))
+
+
+def affordable(design: Design, curves: np.ndarray) -> np.ndarray:
+    """Those of the `curves` that leave the tested columns `LEAST_LEFT` of their information."""
+    return curves[:, [information_left(design, curve[:, None]) >= LEAST_LEFT for curve in curves.T]]
 
 
 def of_samples(design: Design, used: np.ndarray) -> Design:

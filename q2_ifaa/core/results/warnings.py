@@ -12,7 +12,7 @@ from ..reads import Observed
 from ..study import quoted
 
 LEAST_UNCHANGED = 0.6  # weak effects pass for none, so an estimate under this is no clear majority
-LEAST_INFORMATION = 0.3  # of a tested column's, once a curve is adjusted for
+LEAST_INFORMATION = 0.3  # of a tested column's, once its curve in depth is adjusted for
 FEWEST_REFERENCES = 10
 FEWEST_PER_GROUP = 5
 FEWEST_SPARE = 6  # samples, subjects or clusters, beyond the model's coefficients
@@ -64,8 +64,9 @@ MESSAGES = {
         "ones. The effect of depth can hardly be told from theirs. Remove the failed samples and run again."
     ),
     "curve_confounded": (
-        "A tested column is nearly a curve in the adjusting ones, so its effect can hardly be told from theirs, and "
-        "few changes can be found. Check whether an adjusting column measures the same thing."
+        "A tested column is nearly a curve in the adjusting ones, as a drug given on some days is in the day. The "
+        "findings assume that those columns act along straight lines: any bend in their effect would pass for a "
+        "change. Only samples that differ in the tested column but not in the others could settle it."
     ),
     "counts_lost": (
         "The table was normalised and rounded, which lost the counts of some samples. If depth differed along the "
@@ -162,9 +163,10 @@ def on_majority(anchor: Anchor, effects: Effects, trust: np.ndarray) -> Warnings
 
 
 def on_curves(anchor: Anchor) -> Warnings:
-    for code, curves in (("depth_confounded", anchor.curves), ("curve_confounded", anchor.bends)):
-        if curves.size and information_left(anchor.design, curves) < LEAST_INFORMATION:
-            yield _warning(code)
+    if anchor.curves.size and information_left(anchor.design, anchor.curves) < LEAST_INFORMATION:
+        yield _warning("depth_confounded")
+    if anchor.bends.size < anchor.all_bends.size:
+        yield _warning("curve_confounded")
 
 
 def on_depth(anchor: Anchor, ratio: float) -> Warnings:

@@ -101,6 +101,6 @@ def find_curves(Z, j, depth):
         curves["depth"] = along.fittedvalues
     if W.shape[1] > 1:
         along = curve(Z[:, j] - x)
-        if (n - 5) * along.rsquared > 8:
+        if (n - 5) * along.rsquared > 8 and along.rsquared <= 0.5:
             curves["confounders"] = along.fittedvalues
     return curves

@@ -68,10 +68,17 @@ def test_groups_that_share_nothing_are_compared_by_library_size_with_a_warning()
     assert found["terms"][0]["depth_gap"] == pytest.approx(libraries[treated].mean() - libraries[~treated].mean())
 
 
-def test_a_column_that_is_a_curve_in_an_adjusting_one_is_adjusted_for_it_with_a_warning():
+def test_a_column_that_is_a_curve_in_an_adjusting_one_is_tested_with_a_warning():
     study = curved(np.random.default_rng(0))
     found = estimate(study.table, study.metadata, **study.model)[1].run["diagnostics"]
     assert "curve_confounded" in [warning["code"] for warning in found["warnings"]]
+
+
+def test_a_column_that_is_balanced_over_the_adjusting_ones_follows_no_curve_in_them():
+    study = simulate(120, 60, seed=2)
+    metadata = study.metadata.assign(site=[f"site{i // 2 % 3}" for i in range(120)])
+    found = estimate(study.table, metadata, test=["group"], adjust=["site"])[1].run["diagnostics"]
+    assert not found["warnings"] and not any("curve" in note for note in found["notes"])
 
 
 def test_failed_samples_are_named():
