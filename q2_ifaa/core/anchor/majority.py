@@ -33,8 +33,8 @@ def blend(majority: LoadChange, alignment: Alignment, own_errors: np.ndarray, de
     w = exp(-(x s |d| / `TOO_VAGUE`)^4 - (o / `TOO_FEW`)^4). So a sharp peak is followed however far it leads, and a
     vague one only as long as it claims little.
 
-    The error is w times the peak's and 1 - w times that of the samples' own totals, with the variance w (1 - w) d^2
-    between the two, as in any average of models. How far both may be off is left to each finding's margin.
+    The error is w times the peak's and 1 - w times that of the samples' own totals. Doubt between the two adds
+    2 w (1 - w) d, which is the distance to either at w = 1/2. How far both may be off is left to each finding's margin.
     """
     weights = np.ones(len(design.matched))
     for column, trend in alignment.trends.items():
@@ -43,6 +43,6 @@ def blend(majority: LoadChange, alignment: Alignment, own_errors: np.ndarray, de
         vagueness = trend.excess * np.linalg.norm(trend.scores) * abs(majority.slopes[column]) * comparison**3
         outside = max(1 / max(trend.agreement, 1e-9) - 1, 0)
         weights[column] = np.exp(-((vagueness / TOO_VAGUE) ** STEEPNESS) - (outside / TOO_FEW) ** STEEPNESS)
-    between = np.diag(np.sqrt(weights * (1 - weights)) * majority.slopes)
+    between = np.diag(2 * weights * (1 - weights) * majority.slopes)
     errors = np.vstack([weights * majority.errors + (1 - weights) * own_errors, between])
     return LoadChange(weights * majority.slopes, errors, weights)

@@ -72,7 +72,7 @@ def one_round(panel, log_total, Z, j, o, limit):
         o=o + u + (load.params[j] - omega * d) * Z[:, j],
         weight=omega,
         change=omega * d,
-        variance=np.sum((omega * G + (1 - omega) * C) ** 2) + omega * (1 - omega) * d**2,
+        variance=np.sum((omega * G + (1 - omega) * C) ** 2) + (2 * omega * (1 - omega) * d) ** 2,
         pull={k: w[k] / S for k in fits},
         own_share={k: omega * np.clip(share, 0, 1) for k, share in zip(voters, influence, strict=True)},
     )
