@@ -25,12 +25,13 @@ def measure(options: Options) -> page.Report:
                 ahead.append((name, study.name))
     if not rows:
         raise Skipped("the cache has no answer of the R package; run the section `rivals`")
-    lines = [
-        f"The R package has more findings than {title} in {page.names(s for n, s in ahead if n == name) or 'no study'}."
+    leads = [
+        f"than {title} in {page.names(s for n, s in ahead if n == name) or 'no study'}"
         for name, title in zip(ours, ("`published`", "the defaults"), strict=True)
     ]
+    verdict = page.paragraph(f"The R package finds more {', and more '.join(leads)}.")
     header = ["Study", "Run", "Findings (shared)", "Time", "Correlation", "Difference"]
-    return page.Report({"package": [page.table(header, rows), page.paragraph(" ".join(lines))]})
+    return page.Report({"package": [page.table(header, rows), verdict]})
 
 
 def _found(result: Result, study: Study) -> int:

@@ -101,14 +101,15 @@ def _against_rivals(times: pd.DataFrame) -> tuple[list[str], dict[str, float]]:
     for tool in (tool for tool in RIVALS if tool in times):
         ratios = (times[tool] / times[PLUGIN]).dropna()
         for subjects, group in ratios.groupby(times["subjects"]):
-            medians = times.loc[group.index, [tool, PLUGIN]].median()
+            median = page.seconds(times.loc[group.index, tool].median())
             kind = "subjects" if subjects else "independent"
             speedups = (f"{page.number(ratio)}×" for ratio in (group.median(), group.min()))
-            rows.append([f"{TITLES[tool]}, {kind}", str(len(group)), *map(page.seconds, medians), *speedups])
+            rows.append([f"{TITLES[tool]}, {kind}", str(len(group)), median, *speedups])
             if subjects:
                 figures[f"least_speedup_{tool}_subjects"] = group.min()
         figures |= {f"least_speedup_{tool}": ratios.min(), f"median_speedup_{tool}": ratios.median()}
         if (ratios < 1).any():
             faster.append(f"**{TITLES[tool]}** is faster on {(ratios < 1).sum()} of {len(ratios)} studies.")
-    header = ["Against", "Studies", "Its median time", "q2-ifaa's", "Median speed-up", "Least"]
-    return [page.table(header, rows), page.bullets(faster)], figures
+    header = ["Against", "Studies", "Its median time", "Median speed-up", "Least"]
+    own = f"q2-ifaa's median time on all {len(times)} studies is {page.seconds(times[PLUGIN].median())}."
+    return [own, page.table(header, rows), page.bullets(faster)], figures

@@ -84,7 +84,7 @@ def _versus(comparisons: Sequence[pd.DataFrame], columns: Columns, counts: dict[
             for key, (_, _, more, phrase) in columns.items()
             if cells.at[rival, key] != cells.at[PLUGIN, key] and lead[key] * (1 if more else -1) > 0
         ]
-        wins.append(f"**{TITLES[rival]}** is ahead {'on ' + page.listed(better) if better else 'on none of these'}.")
+        wins.append(f"**{TITLES[rival]}** is ahead {'on ' + page.listed(better) if better else 'nowhere'}.")
     header = ["Tasks", "Tool", *(heading for heading, *_ in columns.values())]
     return [page.table(header, rows), page.bullets(wins)]
 
