@@ -127,9 +127,9 @@ def by_the_note(study):
     return run(*study(), prevalence_cutoff=0.1, fdr=0.05)
 
 
-def assert_same_p(code, note, within=0.01):
+def assert_same_p(code, note):
     """As normal deviates, so that small p values count."""
-    assert_allclose(stats.norm.isf(code / 2), stats.norm.isf(note / 2), rtol=0, atol=within, err_msg=code.name)
+    assert_allclose(stats.norm.isf(code / 2), stats.norm.isf(note / 2), rtol=0, atol=0.01, err_msg=code.name)
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -154,15 +154,15 @@ def test_abundance(study):
 @pytest.mark.parametrize("study", STUDIES)
 def test_presence(study):
     code, note = by_the_code(study)[0], by_the_note(study).table
-    assert_allclose(code.presence_change, note.presence_change, rtol=0, atol=0.001)
+    assert_allclose(code.presence_change, note.presence_change, rtol=0, atol=0.0005)
     assert_same_p(code.p_presence, note.p_presence)
 
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_findings(study):
     code, note = by_the_code(study)[0], by_the_note(study).table
-    assert_same_p(code.p, note.p, 0.03)  # the code ends its logistic fits within a tenth of an error
-    assert_same_p(code.q, note.q, 0.03)
+    assert_same_p(code.p, note.p)
+    assert_same_p(code.q, note.q)
     assert code.significant.tolist() == note.significant.tolist()
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from scipy import linalg
 
 from ..numerics import (
-    LeastSquares,
     Logistic,
     Subjects,
     from_student,
@@ -53,7 +52,8 @@ class PresenceModel:
         self._typical = variance_ratios(typical)[:, 0]
         ratios = None if subjects is None else self._typical[:, None] / binomial
         self.full = Logistic(matrix, depth_offsets(cells.presence_slope, self.prevalence, depth), subjects, ratios)
-        self._firth: tuple[np.ndarray, LeastSquares] | None = None
+        self._firth = self.full.fit(cells.seen, firth=True)
+        self._covariance = self.full.linearised(self.full.chances(self._firth).astype(float)).inverse
 
     def fit_contrast(self, contrast: np.ndarray) -> tuple[PresenceFits, np.ndarray]:
         """The fits, and what each sample or cluster adds to their error (features x those).
@@ -66,8 +66,9 @@ class PresenceModel:
         n, p = full.matrix.shape
         unchanged = linalg.block_diag(1, linalg.null_space(contrast[None, 1:]))
         null = replace(full, matrix=full.matrix @ unchanged)
-        coefficients = null.fit(seen)
-        chance = null.chances(coefficients).astype(float)
+        along, log_odds = self._covariance @ contrast, self._firth @ contrast
+        start = self._firth - along * (log_odds / (along @ contrast))[:, None]  # the nearest fit without the contrast
+        chance = null.chances(null.fit(seen, start=start @ unchanged)).astype(float)
         regression, residuals = full.linearised(chance), seen - chance
         binomial, pull = regression.weights, regression.pull(contrast)
         score = row_dots(pull, residuals)
@@ -93,10 +94,6 @@ class PresenceModel:
         skewness = row_dots(parts * pull, 1 - 2 * chance) / np.maximum(coin_flips, 1e-100) ** 1.5
         z = unskewed(np.where(np.ptp(seen, axis=1) > 1e-3, score / np.sqrt(variance), np.nan), skewness)
 
-        if self._firth is None:
-            fitted = full.fit(seen, firth=True, start=coefficients @ unchanged.T)
-            self._firth = fitted, full.linearised(full.chances(fitted).astype(float))
-        fitted, at_fit = self._firth
         fits = PresenceFits(
             score=np.where(np.isnan(z), np.nan, score),
             null_variance=variance,
@@ -107,8 +104,8 @@ class PresenceModel:
             z=z,
             change=score * binomial.mean(axis=1),
             slope=self.cells.presence_slope / binomial.mean(axis=1),
-            log_odds=fitted @ contrast,
-            log_odds_variance=contrast @ at_fit.inverse @ contrast,
+            log_odds=log_odds,
+            log_odds_variance=along @ contrast,
             prevalence=self.prevalence,
         )
         return fits, scores

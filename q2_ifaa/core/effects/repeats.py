@@ -13,12 +13,12 @@ from ..study import Design, subset, within_shares
 
 
 def with_responses(design: Design) -> Design:
-    """Where subjects are seen more than once in a state, let each respond in a way of its own."""
+    """Where subjects are seen more than once in most of their states, let each respond in a way of its own."""
     subjects = design.subjects
     if subjects is None or design.wide:
         return design
     states = np.unique(np.column_stack([subjects.codes, design.screen]), axis=0, return_inverse=True)[1].ravel()
-    if not len(subjects) < states.max() + 1 < len(states):
+    if len(subjects) == states.max() + 1 or np.median(np.bincount(states)) == 1:
         return design
     return replace(design, subjects=Subjects(states, *(level.codes for level in subjects.levels)))
 

@@ -41,8 +41,9 @@ class Logistic:
     def fit(
         self, y: np.ndarray, firth: bool = False, start: np.ndarray | None = None, close: float = 0.1
     ) -> np.ndarray:
-        """Features x columns: coefficients, finite under separation, once a step is under `close` standard errors.
+        """Features x columns: coefficients, finite under separation, once a step is under `close`.
 
+        That is both in standard errors and in log odds, since a feature that is nearly always seen has huge errors.
         `firth` penalises by Jeffreys' prior (Firth, 1993). Otherwise one more observation, of the mean outcome,
         is spread over the samples (Clogg et al., 1991), which is quicker and shrinks less.
         """
@@ -68,7 +69,7 @@ class Logistic:
             else:
                 score = np.dot(residuals, regressors.matrix)
             step = (regression.inverse @ score[..., None])[..., 0]
-            moving = row_dots(step, score) > close**2
+            moving = np.maximum(row_dots(step, score), row_dots(step, step)) > close**2
             # Where the last step went far past the peak, the next may go only half as far.
             reach = np.where(row_dots(last, score) < -promised / 2, np.sqrt(row_dots(last, last)) / 2, reach)
             step /= np.maximum(np.sqrt(row_dots(step, step)) / reach, 1)[:, None]
