@@ -54,7 +54,7 @@ def label_features(ids: Sequence[str], taxonomy: pd.Series | None, delimiter: st
     lineages = ids if collapsed else [known.get(feature, "") for feature in ids]
     short = {lineage: short_name(lineage, delimiter) for lineage in set(lineages)}
     names = [short[lineage] or feature for feature, lineage in zip(ids, lineages, strict=True)]
-    tags = ["" if collapsed or name == feature else _tag(feature) for feature, name in zip(ids, names, strict=True)]
+    tags = ["" if collapsed or name == own else _tag(own, name) for own, name in zip(ids, names, strict=True)]
     names = [short_id(name) if name == feature else name for feature, name in zip(ids, names, strict=True)]
     short_ids = names if collapsed else [short_id(feature) for feature in ids]
     return Labels(ids, short_ids, names, _numbered(names, tags), lineages, notes)
@@ -84,10 +84,11 @@ def short_name(lineage: str, delimiter: str) -> str:
     return f"{name} ({rank})" if rank in _ABOVE_GENUS else name
 
 
-def _tag(feature: str) -> str:
+def _tag(feature: str, name: str) -> str:
     if is_sequence(feature):
         return short_id(feature)
-    return feature if len(feature) <= _LONGEST_TAG else feature[:6] + "…"
+    rest = feature.removeprefix(f"{name}_")  # or `Parvimonas_unclassified` would only repeat its name
+    return next((tag for tag in (feature, rest) if len(tag) <= _LONGEST_TAG), rest[:6] + "…")
 
 
 def _numbered(names: list[str], tags: list[str]) -> list[str]:

@@ -134,3 +134,8 @@ def test_a_table_of_metaphlan_lineages_names_itself(read, analyse):
     assert page.text("#feature h3") == name
     assert page.texts("#feature-text .tag") == [lineage]
     assert name in read(result.heatmap()).texts("#heatmap text")
+
+
+def test_a_long_id_that_starts_with_its_name_is_tagged_by_the_rest():
+    taxonomy = pd.Series({"Parvimonas_unclassified": "k__Bacteria; g__Parvimonas; s__Parvimonas_unclassified"})
+    assert label_features(taxonomy.index, taxonomy, ";").full_names() == ["Parvimonas · unclassified"]

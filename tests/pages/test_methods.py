@@ -49,6 +49,14 @@ def test_the_published_settings(read, analyse):
     assert not re.search("Presence|Odds", " ".join(page.texts("#table th")))
 
 
+def test_a_curve_that_the_run_added_is_named():
+    study = simulate(60, 50, depth=3000, seed=7)
+    dose = np.exp(study.metadata.age / 15) + np.random.RandomState(7).normal(0, 12, 60)
+    for test, curved in (("dose", True), ("group", False)):
+        run = estimate(study.table, study.metadata.assign(dose=dose.round(-1)), test=[test], adjust=["age"])[1].run
+        assert ("followed the covariates along a curve" in paragraph(run)) == curved
+
+
 @pytest.mark.parametrize("depth", [None, "reads"])
 def test_a_profile(depth):
     study = simulate(n_samples=30, n_features=40)

@@ -55,6 +55,7 @@ def record_run(action: str, anchor: Anchor, effects: Effects, sets: Sets | None)
             "anchor": observed.anchor_kind,
             "references": ids(anchor.references),
             "inference": study.inference,
+            "curves": [name for name, curves in (("depth", anchor.curves), ("adjust", anchor.bends)) if curves.size],
             "n_subjects": None if design.subjects is None else len(design.subjects),
             "n_clusters": None if study.clusters is None else len(set(study.clusters)),
         },

@@ -29,6 +29,9 @@ def depth(run: Run) -> Iterator[str]:
         f"{percent(run['diagnostics']['reads_kept'])} of the reads; effects were estimated on the expectation of "
         "that thinning, and corrected for attenuation at the detection limit."
     )
+    along = {"depth": "sequencing depth", "adjust": "the covariates"}
+    if curves := [along[name] for name in run["model"].get("curves", ())]:
+        yield f"A tested term followed {' and '.join(curves)} along a curve, which was also adjusted for."
 
 
 def effects(run: Run) -> Iterator[str]:
