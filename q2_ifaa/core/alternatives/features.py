@@ -14,9 +14,8 @@ from ..reads import Reads, expect_sums, unthinned
 PANEL = 150  # features: enough to stand for the community, and for a refit's errors to borrow from
 BLOCK = 200_000  # cells that are held at once
 
-Cells = tuple[
-    np.ndarray, np.ndarray
-]  # rows x samples at matched depth: the chance of being seen, and the log-ratio if so
+# Rows x samples at matched depth: the chance of being seen, and the log-ratio if so.
+Cells = tuple[np.ndarray, np.ndarray]
 
 
 def panel(anchor: Anchor) -> np.ndarray:
