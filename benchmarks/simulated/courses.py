@@ -53,7 +53,7 @@ def followed(
     second visit and every third after it are `gap` times shallower.
     """
     who, time = np.divmod(np.arange(N_SUBJECTS * visits), visits)
-    arm = who % 2 if model is not CURVE else np.ones(len(who), dtype=int)
+    arm = who % 2 if model != CURVE else np.ones(len(who), dtype=int)
     beta = rng.permutation(np.arange(N_FEATURES) < N_CHANGED) * rng.choice([-1, 1], N_FEATURES) * np.log(fold)
     noise = rng.normal(0, WITHIN, (N_SUBJECTS, visits, N_FEATURES))
     for visit in range(1, visits):
