@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..anchor import Anchor
+from ..numerics import blocks
 from ..reads import Reads, expect_sums, unthinned
 
 PANEL = 150  # features: enough to stand for the community, and for a refit's errors to borrow from
@@ -29,7 +30,7 @@ def panel(anchor: Anchor) -> np.ndarray:
 def matched(anchor: Anchor, rows: np.ndarray) -> Iterator[Cells]:
     """These analysed features, block by block."""
     depths, reads = anchor.main_depths, anchor.observed.reads
-    for part in _blocks(len(rows), reads):
+    for part in blocks(len(rows), len(depths.offset), BLOCK):
         cells = depths.cells(reads, rows[part])
         yield cells.seen, cells.log - depths.after
 
@@ -37,7 +38,7 @@ def matched(anchor: Anchor, rows: np.ndarray) -> Iterator[Cells]:
 def matched_sums(anchor: Anchor, reads: Reads, weights: sparse.csr_matrix) -> Iterator[Cells]:
     """The same for `weights` (sums x features) times `reads`."""
     depths = anchor.main_depths
-    for part in _blocks(weights.shape[0], reads):
+    for part in blocks(weights.shape[0], len(depths.offset), BLOCK):
         if depths.matched:
             cells = expect_sums(reads, weights[part], depths.log_keep)
         else:
@@ -45,14 +46,9 @@ def matched_sums(anchor: Anchor, reads: Reads, weights: sparse.csr_matrix) -> It
         yield cells.seen, cells.log - depths.after
 
 
-def _blocks(n_rows: int, reads: Reads) -> list[slice]:
-    size = max(BLOCK // reads.values.shape[1], 1)
-    return [slice(start, start + size) for start in range(0, n_rows, size)]
-
-
-def profiles(blocks: Iterable[Cells]) -> np.ndarray:
+def profiles(cells: Iterable[Cells]) -> np.ndarray:
     """Twice the rows x samples: abundance in standard deviations, 0 where unseen; and presence, on a like scale."""
-    seen, log = (np.vstack(parts) for parts in zip(*blocks, strict=True))
+    seen, log = (np.vstack(parts) for parts in zip(*cells, strict=True))
     size = np.maximum(seen.sum(axis=1, keepdims=True), 1e-9)
     log = log - (seen * log).sum(axis=1, keepdims=True) / size
     spread = np.sqrt((seen * log**2).sum(axis=1, keepdims=True) / size)

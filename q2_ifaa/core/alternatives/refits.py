@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy import special
 from ..anchor import Anchor, find_anchor, with_columns
 from ..datatypes import Table
 from ..effects import Effects, estimate_effects, find
-from ..numerics import LeastSquares
+from ..numerics import LeastSquares, joined
 from ..reads import observe
 from ..study import Study, Term, check_study
 from ..taxa import Tree, sum_features
@@ -95,8 +95,7 @@ class Refitter:
             sums = sum_features(anchor, self.tree, rng)
             parts += [] if sums.effects is None else [sums.effects]
             fitted = np.append(fitted, sums.nodes)
-        effects = Effects(*(np.vstack([getattr(part, field.name) for part in parts]) for field in fields(Effects)))
-        effects, rows = effects.split(len(design.terms))[0], pd.Index(fitted).get_indexer(self.nodes)
+        effects, rows = joined(parts).split(len(design.terms))[0], pd.Index(fitted).get_indexer(self.nodes)
         p, finding_p, n_findings = _tested(effects, np.arange(len(fitted)) < len(own), study)
 
         position = {_identity(term): j for j, term in enumerate(design.terms)}
