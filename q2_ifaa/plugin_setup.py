@@ -5,7 +5,7 @@ from q2_types.feature_table import FeatureTable, Frequency
 from qiime2.plugin import Citations, Plugin, Visualization
 
 from q2_ifaa import REPOSITORY, __version__
-from q2_ifaa.actions import examples, methods, pipelines, visualizers
+from q2_ifaa.actions import analyses, examples, methods, visualizers
 from q2_ifaa.actions.framework import exempt_our_warnings, require
 from q2_ifaa.actions.parameters import MARKS, registration
 from q2_ifaa.types import IFAACoefficients, IFAASelection, formats
@@ -66,7 +66,7 @@ METHOD_CITATIONS = [citations["zhang2010mcp"], *EFFECT_CITATIONS]
 POOLING_CITATIONS = [citations[key] for key in ("paule1982consensus", "knapp2003improved", "ignatiadis2023partially")]
 
 plugin.pipelines.register_function(
-    **registration(pipelines.analyze),
+    **registration(analyses.analyze),
     outputs=[*RESULTS, ("heatmap", Visualization), ("report", Visualization)],
     output_descriptions={
         **RESULT_DESCRIPTIONS,
@@ -74,14 +74,13 @@ plugin.pipelines.register_function(
         "report": "The findings in words, with plots, diagnostics and a methods paragraph. Open this first.",
     },
     name="Find changes in abundance, and report them",
-    description=f"Runs estimate, heatmap and report: from a feature table to a page of findings. {ASSUMPTION} "
-    f"{MARKS}",
+    description=f"Runs estimate, heatmap and report: from a feature table to a page of findings. {ASSUMPTION} {MARKS}",
     citations=METHOD_CITATIONS,
     examples={"table_to_report": examples.table_to_report},
 )
 
 plugin.pipelines.register_function(
-    **registration(pipelines.published, random_state="The seed of the references, the shuffles and the bootstrap."),
+    **registration(analyses.published, random_state="The seed of the references, the shuffles and the bootstrap."),
     outputs=[*RESULTS, ("heatmap", Visualization)],
     output_descriptions={
         "selection": "Phase 1, the findings: the associated features (set A), and every feature's selection count.",
@@ -98,7 +97,7 @@ plugin.pipelines.register_function(
 )
 
 plugin.methods.register_function(
-    **registration(methods.estimate),
+    **registration(analyses.estimate),
     outputs=RESULTS,
     output_descriptions=RESULT_DESCRIPTIONS,
     name="Estimate changes in abundance",
@@ -115,7 +114,7 @@ plugin.methods.register_function(
 )
 
 plugin.methods.register_function(
-    **registration(methods.ratios),
+    **registration(analyses.ratios),
     outputs=[("coefficients", FeatureData[IFAACoefficients])],
     output_descriptions={
         "coefficients": "The natural-log fold change of each feature's ratio to the reference, its 95% interval, and "
@@ -131,7 +130,7 @@ plugin.methods.register_function(
 
 plugin.methods.register_function(
     **registration(
-        methods.ranks,
+        analyses.ranks,
         taxonomy="The lineage of each feature, as Silva, Greengenes, GTDB or UNITE give it. Leave it out if the "
         "table's ids are lineages themselves, as after taxa collapse.",
         random_state="The seed of the bootstrap, and of Phase 1 where final references need it.",

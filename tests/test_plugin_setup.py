@@ -6,7 +6,7 @@ import pytest
 import yaml
 from qiime2.sdk.usage import ExecutionUsage
 
-from q2_ifaa.core.settings import Settings
+from q2_ifaa.core.settings import Settings, taken_by
 from q2_ifaa.plugin_setup import plugin
 
 DEFAULTS = {field.name: None if field.default == () else field.default for field in dataclasses.fields(Settings)}
@@ -28,13 +28,9 @@ def test_the_framework_finds_the_plugin(plugins):
     }
 
 
-@pytest.mark.parametrize("action", ["estimate", "analyze"])
-def test_every_setting_is_a_parameter(action):
-    assert set(plugin.actions[action].signature.parameters) == {"metadata", *DEFAULTS}
-
-
-def test_ranks_takes_what_estimate_takes():
-    assert set(plugin.actions["ranks"].signature.parameters) == {"metadata", "level_delimiter", *DEFAULTS}
+@pytest.mark.parametrize("action", plugin.actions)
+def test_a_signature_has_the_declared_settings_in_their_order(action):
+    assert [name for name in plugin.actions[action].signature.parameters if name in DEFAULTS] == taken_by(action)
 
 
 @pytest.mark.parametrize("action", ["estimate", "ratios", "ranks", "combine", "analyze"])

@@ -23,12 +23,13 @@ GROUPS = {"inside": "inside", "outside": "not inside", "threefold": "threefold",
 
 def check(study: RealStudy, settings: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The `fates` of a study's findings and the `totals` of its comparisons."""
-    whole, model = study.whole, study.whole.model | settings
+    whole = study.whole
+    model: dict[str, Any] = {**whole.model, **settings, "check_alternatives": False}
+    model.pop("load", None)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         blind, told = (
-            estimate(whole.table, whole.metadata, **model | {"load": load, "check_alternatives": False})[1]
-            for load in (None, study.about["load"])
+            estimate(whole.table, whole.metadata, **model, load=load)[1] for load in (None, study.about["load"])
         )
     changes = totals(blind, told)
     found = fates(worded(blind, []), told.table, changes["measured"])

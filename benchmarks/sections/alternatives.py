@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -57,7 +58,7 @@ def measure(options: Options) -> page.Report:
     return page.Report(blocks, targets.missed(figures), detail=costs.round(3).to_string())
 
 
-def _run(study: Study, metadata: pd.DataFrame, options: Options, **settings: bool) -> Coefficients:
+def _run(study: Study, metadata: pd.DataFrame, options: Options, **settings: Any) -> Coefficients:
     return estimate(study.table, metadata, **study.model | options.settings | settings)[1]
 
 

@@ -29,7 +29,8 @@ CASES = {
     "4, effects in one": (4, "in one", 0),
 }
 CANCER = ("crc16s_ahn", "crc16s_baxter", "crc16s_wang", "crc16s_zeller")
-QUICK = {"n_permutations": 4, "reference_rounds": 1, "check_alternatives": False}  # none moves the coefficients
+# None of these moves the coefficients.
+QUICK: dict[str, Any] = {"n_permutations": 4, "reference_rounds": 1, "check_alternatives": False}
 
 
 def measure(options: Options) -> page.Report:

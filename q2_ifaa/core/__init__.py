@@ -6,7 +6,7 @@ from .datatypes import Coefficients, Selection, Table
 from .settings import Settings
 
 if TYPE_CHECKING:
-    from .pipeline import abundances, combine, estimate, published, ranks, ratios
+    from .api import abundances, combine, estimate, published, ranks, ratios
 
 __all__ = [
     "Coefficients", "Selection", "Settings", "Table", "abundances", "combine", "estimate", "published", "ranks",
@@ -17,7 +17,11 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Every qiime command imports this package, and few of them need the statistics.
     if name in __all__:
-        from . import pipeline
+        from . import api
 
-        return getattr(pipeline, name)
+        return getattr(api, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -4,7 +4,6 @@ import pandas as pd
 import pytest
 
 from q2_ifaa import core
-from q2_ifaa.core.pipeline import FOR_PUBLISHED
 from q2_ifaa.core.settings import PUBLISHED
 
 MODEL = {"test": ["group", "diet"], "adjust": ["age"], "n_bootstraps": 50}
@@ -33,8 +32,7 @@ def test_its_findings_are_set_a(results):
     assert coefficients.global_tests.empty
 
 
-def test_it_takes_only_the_papers_parameters(plugins, pilot):
-    assert set(plugins["ifaa"].actions["published"].signature.parameters) == {"metadata", *FOR_PUBLISHED}
+def test_it_takes_only_the_papers_parameters(pilot):
     with pytest.raises(TypeError, match=r"takes no 'fdr'.*Use `estimate`"):
         core.published(pilot.table, pilot.metadata, test=["group"], fdr=0.1)
 

@@ -25,6 +25,7 @@ ORDER = [
     "cohorts",
     "scaled",
     "pipeline",
+    "api",
     "__init__",
 ]
 

@@ -6,88 +6,72 @@ import math
 from collections import Counter
 from collections.abc import Collection, Mapping
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
-from ...settings import LISTS, Settings
+from ...settings import PARAMETERS, Parameter, Settings
 from ..wording import nearest, quoted
-
-SWITCHES = ("standardize", "match_depth", "test_presence", "all_pairs", "trust_majority", "check_alternatives")
-CHOICES = {
-    "p_adjust_method": ("storey", "BH", "BY", "holm", "none"),
-    "penalty": ("mcp", "scad", "lasso"),
-    "inference": ("auto", "analytic", "bootstrap"),
-    "table_kind": ("auto", "counts", "proportions", "profile"),
-}
-LOWEST = {
-    "n_references": 1,
-    "n_permutations": 1,
-    "reference_rounds": 1,
-    "final_references": 0,
-    "n_bootstraps": 2,
-    "random_state": 0,
-}
-MOST_ROUNDS = 10_000  # the draws settle within a few rounds, and each takes milliseconds even on a tiny table
-MOST_OF_ANYTHING = 10**15  # beyond any machine; larger numbers overflow the sums that would say so
-HIGHEST = {
-    **dict.fromkeys(("n_references", "n_permutations", "final_references", "n_bootstraps"), MOST_OF_ANYTHING),
-    "reference_rounds": MOST_ROUNDS,
-}
 
 
 def check_settings(settings: Settings) -> None:
     """Refuse a setting of the wrong type, out of range, or at odds with another."""
-    for name in LISTS:
-        _check_list(name, getattr(settings, name))
-    for name in ("subject", "load", "depth", "cluster"):
-        if not isinstance(value := getattr(settings, name), str | None):
-            raise ValueError(f"`{name}` must be the name of one metadata column, not {value!r}.")
-    for name in SWITCHES:
-        if not isinstance(value := getattr(settings, name), bool | np.bool_):
-            raise ValueError(f"`{name}` must be True or False, not {value!r}.")
-    for name, choices in CHOICES.items():
-        if not isinstance(value := getattr(settings, name), str) or value not in choices:
-            raise ValueError(f"`{name}` cannot be {value!r}. {nearest(str(value), choices)}")
-    for name, lowest in LOWEST.items():
-        if not _is(value := getattr(settings, name), Integral) or value < lowest:
-            raise ValueError(f"`{name}` must be a whole number of at least {lowest}, not {value!r}.")
-    for name, highest in HIGHEST.items():
-        if getattr(settings, name) > highest:
-            raise ValueError(
-                f"`{name}` cannot be over {highest:,}: more would only take time. Lower it; the default is "
-                f"{getattr(Settings, name)}."
-            )
-    if not _is(settings.n_jobs, Integral):
-        raise ValueError(f"`n_jobs` must be a whole number of cores, or 0 or -1 for all, not {settings.n_jobs!r}.")
-    for name in ("fwer", "fdr"):
-        if not _is(value := getattr(settings, name), Real) or not 0 < value < 1:
-            raise ValueError(f"`{name}` must be a number above 0 and below 1 (0.05 for 5%), not {value!r}.")
-    if not _is(value := settings.prevalence_cutoff, Real) or not 0 <= value <= 1:
-        raise ValueError(f"`prevalence_cutoff` must be a number from 0 to 1 (0.1 for 10% of samples), not {value!r}.")
-    _check_range(settings.load_fold_range)
+    for name, parameter in PARAMETERS.items():
+        if fault := _fault(name, getattr(settings, name), parameter):
+            raise ValueError(f"`{name}` {fault}")
     _check_together(settings)
+
+
+def _fault(name: str, value: Any, parameter: Parameter) -> str | None:
+    """What is wrong with the value, to follow the parameter's name."""
+    kind = parameter.kind
+    match kind.name:
+        case "names":
+            return _fault_of_names(name, value)
+        case "column" if not isinstance(value, str | None):
+            return f"must be the name of one metadata column, not {value!r}."
+        case "switch" if not isinstance(value, bool | np.bool_):
+            return f"must be True or False, not {value!r}."
+        case "choice" if not isinstance(value, str) or value not in kind.choices:
+            return f"cannot be {value!r}. {nearest(str(value), kind.choices)}"
+        case "whole" if not _is(value, Integral) or value < kind.lowest:
+            return f"must be a whole number of at least {kind.lowest}, not {value!r}."
+        case "whole" if value > kind.highest:
+            return (
+                f"cannot be over {kind.highest:,}: more would only take time. Lower it; the default is "
+                f"{parameter.default}."
+            )
+        case "cores" if not _is(value, Integral):
+            return f"must be a whole number of cores, or 0 or -1 for all, not {value!r}."
+        case "rate" if not _is(value, Real) or not 0 < value < 1:
+            return f"must be a number above 0 and below 1 (0.05 for 5%), not {value!r}."
+        case "share" if not _is(value, Real) or not 0 <= value <= 1:
+            return f"must be a number from 0 to 1 (0.1 for 10% of samples), not {value!r}."
+        case "fold_range" if not _is_range(value):
+            return (
+                f"must be two positive fold changes, the lower first, not {value!r}. For a total load between a fifth "
+                "and a half of the baseline's, give 0.2 and 0.5."
+            )
+    return None
 
 
 def _is(value: object, kind: type) -> bool:
     return isinstance(value, kind) and not isinstance(value, bool)
 
 
-def _check_list(name: str, value: object) -> None:
+def _fault_of_names(name: str, value: object) -> str | None:
     if isinstance(value, str):
-        raise ValueError(f"`{name}` must be a list, even of one name: write {name}=[{value!r}].")
+        return f"must be a list, even of one name: write {name}=[{value!r}]."
     if not isinstance(value, Collection) or isinstance(value, Mapping) or not all(isinstance(v, str) for v in value):
-        raise ValueError(f"`{name}` must be a list of strings, not {value!r}.")
+        return f"must be a list of strings, not {value!r}."
     if repeated := [item for item, times in Counter(value).items() if times > 1]:
-        raise ValueError(f"`{name}` names {quoted(repeated)} more than once. Give each name once.")
+        return f"names {quoted(repeated)} more than once. Give each name once."
+    return None
 
 
-def _check_range(ends: object) -> None:
+def _is_range(ends: object) -> bool:
     numbers = list(ends) if isinstance(ends, Collection) and all(_is(end, Real) for end in ends) else [math.nan]
-    if numbers and not (len(numbers) == 2 and 0 < numbers[0] <= numbers[1] < math.inf):
-        raise ValueError(
-            f"`load_fold_range` must be two positive fold changes, the lower first, not {ends!r}. For a total load "
-            "between a fifth and a half of the baseline's, give 0.2 and 0.5."
-        )
+    return not numbers or (len(numbers) == 2 and 0 < numbers[0] <= numbers[1] < math.inf)
 
 
 def _check_together(settings: Settings) -> None:
