@@ -78,15 +78,15 @@ def test_margins_are_scored_by_the_run_that_knows_the_load():
         return rows([1] * 5, True).assign(significant=[bool(way) for way in directions], **found)
 
     inf = np.inf
-    firm = [True, False, False, False, False]
+    verdicts = ["firm", "relative", "relative", "relative", ""]
     blind = table(
-        ["up", "up", "down", "mixed", ""], [-2, -0.5, -inf, -0.2, 0], [inf, inf, 0.3, inf, 0], holds_threefold=firm
+        ["up", "up", "down", "mixed", ""], [-2, -0.5, -inf, -0.2, 0], [inf, inf, 0.3, inf, 0], verdict=verdicts
     )
     told = table(["up", "", "down", "down", "down"], [-2, 0, -inf, -inf, -inf], [inf, 0, 0, 0, 0])
     fates = margins.fates(blind, told[::-1], pd.Series({"x": -1.0}))
     assert fates[["inside", "stood", "reversed"]].T.to_numpy().tolist() == [[1, 0, 1, 0], [1, 0, 1, 0], [0, 0, 0, 1]]
     figures = margins.summary(fates)
-    assert (figures["inside_stood"], figures["outside_reversed"], figures["threefold_reversed"]) == (1, 0.5, 0)
+    assert (figures["inside_stood"], figures["outside_reversed"], figures["firm_reversed"]) == (1, 0.5, 0)
 
 
 def test_a_cached_answer_serves_only_its_own_study(tmp_path):

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 import qiime2
 
-from q2_ifaa.pages.methods.citations import CITATIONS
+from q2_ifaa.pages.words.methods.citations import CITATIONS
 from q2_ifaa.plugin_setup import plugin
 from q2_ifaa.simulate import save, simulate
 
@@ -89,7 +89,7 @@ def tutorial_text():
         ("second-report", "too few clusters for firm results"),
         ("second-report", "What else could explain the findings"),
         ("second-report", "goes so closely with 'donor_status' that their effects cannot be told apart"),
-        ("second-report", "survive every check"),
+        ("second-report", "firm"),
     ],
 )
 def test_the_tutorial_quotes_its_reports(tutorial, report, words):

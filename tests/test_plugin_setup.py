@@ -54,10 +54,9 @@ print(*set(sys.modules) - before)
 """
     loaded = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout.split()
     assert {name.split(".")[0] for name in loaded} - sys.stdlib_module_names <= {"q2_ifaa", "q2_types", "qiime2"}
-    assert {name for name in loaded if name.startswith(("q2_ifaa.core.", "q2_ifaa.pages"))} == {
-        "q2_ifaa.core.datatypes",
-        "q2_ifaa.core.settings",
-    }
+    assert "q2_ifaa.pages" not in loaded
+    of_core = {name.split(".")[2] for name in loaded if name.startswith("q2_ifaa.core.")}
+    assert of_core == {"datatypes", "record", "settings", "verdicts"}
 
 
 def test_provenance_holds_every_parameter_and_the_citations(pilot_results, tmp_path):

@@ -10,15 +10,13 @@ import pandas as pd
 
 from q2_ifaa.core import estimate
 from q2_ifaa.core.datatypes import Coefficients
-from q2_ifaa.pages import firm
-from q2_ifaa.pages.findings import worded
-from q2_ifaa.pages.load import TotalLoad
+from q2_ifaa.core.record import figures_of, units_compared
 
 from .studies import RealStudy
 
 KEY = ["feature_id", "term"]
 # The findings that each figure is about, as a query of `fates`.
-GROUPS = {"inside": "inside", "outside": "not inside", "threefold": "threefold", "other": "not threefold"}
+GROUPS = {"inside": "inside", "outside": "not inside", "firm": "firm", "relative": "not firm"}
 
 
 def check(study: RealStudy, settings: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -32,17 +30,16 @@ def check(study: RealStudy, settings: dict[str, Any]) -> tuple[pd.DataFrame, pd.
             estimate(whole.table, whole.metadata, **model, load=load)[1] for load in (None, study.about["load"])
         )
     changes = totals(blind, told)
-    found = fates(worded(blind, []), told.table, changes["measured"])
+    found = fates(blind.table, told.table, changes["measured"])
     return found.assign(study=study.name), changes.assign(study=study.name)
 
 
 def totals(blind: Coefficients, told: Coefficients) -> pd.DataFrame:
-    """By term: the log change in total load as `assumed` and as `measured`, and the report's step in `units` of it."""
+    """By term: the log change in total load as `assumed` and as `measured`, and the `units` of one comparison."""
     rows = {}
     for term in blind.run["model"]["terms"]:
-        assumed, measured = (TotalLoad.of(term, result.run) for result in (blind, told))
-        assert assumed and measured
-        rows[term["name"]] = assumed.checks["load_lfc"], measured.checks["load_lfc"], assumed.units
+        assumed, measured = (figures_of(term, result.run)["load_lfc"] for result in (blind, told))
+        rows[term["name"]] = assumed, measured, units_compared(term)
     return pd.DataFrame.from_dict(rows, "index", columns=["assumed", "measured", "units"])
 
 
@@ -55,7 +52,7 @@ def fates(blind: pd.DataFrame, told: pd.DataFrame, measured: pd.Series) -> pd.Da
     return pd.DataFrame(
         {
             "inside": (found["load_lfc_min"] <= change) & (change <= found["load_lfc_max"]),
-            "threefold": found[firm.COLUMN],
+            "firm": found["verdict"] == "firm",
             "stood": agreement >= 0,
             "reversed": agreement < 0,
         }

@@ -72,7 +72,8 @@ def _costs(study: RealStudy, options: Options) -> dict[str, float]:
         "unrelated": partial(_run, whole, full, options),
     }
     timed = {name: best_time(run, PATIENCE) for name, run in runs.items()}
-    few, many = (timed[name][1].run["diagnostics"]["alternatives"]["n_refits"] for name in ("on", "unrelated"))
+    checks = (timed[name][1].run["diagnostics"]["alternatives"] for name in ("on", "unrelated"))
+    few, many = (checked["n_refits"] if checked else 0 for checked in checks)
     return {name: seconds for name, (seconds, _) in timed.items()} | {"refits": many, "more_refits": many - few}
 
 

@@ -16,8 +16,8 @@ from ..real.studies import read_all
 TITLES = {
     "inside": "The measured change lay inside the margin",
     "outside": "It lay outside",
-    "threefold": "Said to hold under a threefold change",
-    "other": "Not said to",
+    "firm": "Called firm, going by the margin alone",
+    "relative": "Called relative",
 }
 
 

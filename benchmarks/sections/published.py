@@ -23,12 +23,14 @@ def measure(options: Options) -> page.Report:
         )
         # The loop gets the same features and references, so that the two results can be compared.
         features, run = selection.table["count"].dropna().index, selection.run
+        screen = run["diagnostics"]["selection"]
+        assert screen is not None
         loop_seconds, loop = best_time(
             lambda: algorithm_1(
                 counts=study.table[features].to_numpy(dtype=float),
                 x=study.tested.to_numpy(),
                 w=pd.get_dummies(study.metadata["treatment"]).to_numpy(dtype=float),
-                references=features.get_indexer(run["diagnostics"]["selection"]["references"]),
+                references=features.get_indexer(screen["references"]),
                 final_reference=features.get_loc(run["model"]["references"][0]),
                 **{name: run["settings"][name] for name in ("n_permutations", "n_bootstraps", "fwer")},
             ).set_index(features)

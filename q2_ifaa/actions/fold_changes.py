@@ -5,7 +5,7 @@ import pandas as pd
 
 from q2_ifaa.actions.framework import warn
 from q2_ifaa.core.datatypes import Coefficients
-from q2_ifaa.types.storage import term_names
+from q2_ifaa.types.tables import term_names
 
 
 def by_term(coefficients: Coefficients, column: str, terms: list[str] | None) -> pd.DataFrame:

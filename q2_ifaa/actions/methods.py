@@ -11,6 +11,7 @@ from q2_ifaa.actions.fold_changes import by_term, complete_rows
 from q2_ifaa.actions.framework import warn
 from q2_ifaa.actions.views import artifact_uuid, sparse_table
 from q2_ifaa.core.datatypes import Coefficients
+from q2_ifaa.core.record import AnyRun
 from q2_ifaa.core.settings import Settings
 from q2_ifaa.types.formats import IFAACoefficientsDirectoryFormat
 from q2_ifaa.types.metadata import as_metadata
@@ -29,7 +30,7 @@ def combine(
     for cohort, folder in zip(pooled.run["cohorts"], coefficients, strict=True):
         cohort["uuid"] = artifact_uuid(Path(str(folder)))
     repeat_warnings(pooled)
-    return pooled
+    return pooled  # type: ignore[return-value]  # a view cannot be generic
 
 
 def differentials(coefficients: Coefficients, drop_missing: bool = True, terms: list[str] = None) -> pd.DataFrame:
@@ -48,7 +49,7 @@ def abundances(table: BIOMV210Format, coefficients: Coefficients) -> biom.Table:
     return biom.Table(scaled.values, scaled.feature_ids, scaled.sample_ids)
 
 
-def repeat_warnings(coefficients: Coefficients) -> None:
+def repeat_warnings(coefficients: Coefficients[AnyRun]) -> None:
     """For users who may never open the report."""
     for warning in coefficients.run["diagnostics"]["warnings"]:
         warn(warning["message"])

@@ -1,6 +1,6 @@
 """The actions that make pages."""
 
-from typing import Any
+from typing import Any, cast
 
 import qiime2
 from q2_types.feature_data import TSVTaxonomyFormat
@@ -8,8 +8,7 @@ from q2_types.feature_table import BIOMV210Format
 
 from q2_ifaa.actions.views import lineages, sparse_table
 from q2_ifaa.core.datatypes import Coefficients, Selection
-
-NOT_SHOWN = {"ranks": ("selection",), "combine": ("selection", "table", "metadata")}
+from q2_ifaa.core.record import AnyRun, PooledRun
 
 
 def heatmap(
@@ -39,18 +38,22 @@ def report(
 ) -> None:
     from q2_ifaa.pages import write_cohort_report, write_report, write_tree_report
 
-    action = coefficients.run["action"]
-    given = {"selection": selection, "table": table, "metadata": metadata}
-    for name in NOT_SHOWN.get(action, ()):
-        if given[name] is not None:
-            raise ValueError(f"These coefficients come from `{action}`, whose report takes no {name}. Leave it out.")
-    views = _for_pages(table, taxonomy, metadata)
-    if action == "ranks":  # the result holds its taxonomy
+    run, views = cast(AnyRun, coefficients.run), _for_pages(table, taxonomy, metadata)
+    if run["action"] == "combine":
+        _refuse_unused(run, selection=selection, table=table, metadata=metadata)
+        write_cohort_report(output_dir, cast(Coefficients[PooledRun], coefficients), views["taxonomy"], level_delimiter)
+    elif "ranks" in run:  # the result holds its taxonomy
+        _refuse_unused(run, selection=selection)
         write_tree_report(output_dir, coefficients, views["table"], views["metadata"])
-    elif action == "combine":
-        write_cohort_report(output_dir, coefficients, views["taxonomy"], level_delimiter)
     else:
         write_report(output_dir, selection, coefficients, **views, level_delimiter=level_delimiter)
+
+
+def _refuse_unused(run: AnyRun, **given: Any) -> None:
+    for name, value in given.items():
+        if value is not None:
+            action = run["action"]
+            raise ValueError(f"These coefficients come from `{action}`, whose report takes no {name}. Leave it out.")
 
 
 def _for_pages(table: BIOMV210Format, taxonomy: TSVTaxonomyFormat, metadata: qiime2.Metadata) -> dict[str, Any]:

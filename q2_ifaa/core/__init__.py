@@ -3,14 +3,15 @@
 from typing import TYPE_CHECKING, Any
 
 from .datatypes import Coefficients, Selection, Table
+from .record import Refusal
 from .settings import Settings
 
 if TYPE_CHECKING:
     from .api import abundances, combine, estimate, published, ranks, ratios
 
 __all__ = [
-    "Coefficients", "Selection", "Settings", "Table", "abundances", "combine", "estimate", "published", "ranks",
-    "ratios",
+    "Coefficients", "Refusal", "Selection", "Settings", "Table", "abundances", "combine", "estimate", "published",
+    "ranks", "ratios",
 ]  # fmt: skip
 
 

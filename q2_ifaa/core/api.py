@@ -13,6 +13,7 @@ import pandas as pd
 
 from . import pipeline
 from .datatypes import Coefficients, Selection, Table
+from .record import AnyRun, PooledRun
 from .scaled import on_run_scale
 from .settings import PARAMETERS, PUBLISHED, Settings, taken_by
 from .study import as_table
@@ -107,7 +108,7 @@ def estimate(
     Raises
     ------
     ValueError
-        If the input cannot be analysed, with the cause and the cure.
+        If the input cannot be analysed, with the cause and the cure. A `Refusal` may hold that `cure` as settings.
 
     Examples
     --------
@@ -277,7 +278,7 @@ def combine(
     term_map: Sequence[str] | None = None,
     fdr: float = Settings.fdr,
     p_adjust_method: str = Settings.p_adjust_method,
-) -> Coefficients:
+) -> Coefficients[PooledRun]:
     """Pool the results of independent cohorts by random effects; docs/ranks-and-cohorts.md has the method.
 
     Parameters
@@ -299,7 +300,7 @@ def combine(
     return pipeline.combine(coefficients, names, term_map, fdr, p_adjust_method)
 
 
-def abundances(table: pd.DataFrame | Table, coefficients: Coefficients) -> pd.DataFrame | Table:
+def abundances(table: pd.DataFrame | Table, coefficients: Coefficients[AnyRun]) -> pd.DataFrame | Table:
     """Divide each sample of a table by the sampling fraction that a run found.
 
     Parameters

@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import pandas as pd
 from scipy import sparse
 
-FORMAT_VERSION = 3
+from .record import FORMAT_VERSION as FORMAT_VERSION
+from .record import AnyRun, Run
+
+if TYPE_CHECKING:  # Python has a default for a type variable only from 3.13 on
+    import typing_extensions
+
+    Recorded = typing_extensions.TypeVar("Recorded", bound=AnyRun, default=Run, covariant=True)
+else:
+    Recorded = TypeVar("Recorded", covariant=True)
+
 SIGNED_COUNT = "signed_count::"  # followed by a term, names a column of `Selection.table`
 FEATURE_RANK = "feature"  # in a result of `ranks`, the rank of the table's own features
 COHORT_FIGURES = (
     "lfc", "se", "ci_lower", "ci_upper", "presence_change", "log_odds_ratio", "log_odds_se", "log_odds_lower",
     "log_odds_upper", "p_abundance", "p_presence", "p", "q", "significant", "direction", "n_present", "note",
+    "verdict",
 )  # fmt: skip
 REFIT_FIGURES = ("lfc", "ci_lower", "ci_upper", "log_odds_ratio", "log_odds_lower", "log_odds_upper")
 
@@ -33,15 +43,19 @@ class Selection:
     """Phase 1: one row per input feature, and the record of the run."""
 
     table: pd.DataFrame
-    run: dict[str, Any]
+    run: Run
 
 
 @dataclass(frozen=True)
-class Coefficients:
-    """Phase 2: one row per input feature and term, the global tests, and the record of the run."""
+class Coefficients(Generic[Recorded]):
+    """Phase 2: one row per input feature and term, the global tests, and the record of the run.
+
+    To a type checker it is of one study, unless it is written `Coefficients[PooledRun]` or `Coefficients[AnyRun]`.
+    """
 
     table: pd.DataFrame
     global_tests: pd.DataFrame
-    run: dict[str, Any]
+    run: Recorded
     cohorts: pd.DataFrame | None = None  # from `combine`: each cohort's `COHORT_FIGURES`, and the result without it
     refits: pd.DataFrame | None = None  # each finding's `REFIT_FIGURES` under the other models that were tried
+    reasons: pd.DataFrame | None = None  # a row for each reason why a finding is not firm, if it has verdicts

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,39 +17,45 @@ from .datatypes import Coefficients, Selection, Table
 from .effects import estimate_effects
 from .numerics import single_threaded
 from .reads import observe
+from .record import PooledRun, Refusal, with_cures
 from .results import coefficient_tables, record_run, selection_table, with_set_a_as_findings
 from .selection import final_anchor, select
 from .settings import Settings, taken_by
-from .study import as_table, check_settings, check_study, feature_rows
+from .study import as_table, check_settings, check_study, feature_rows, whole_cure
 from .taxa import build_tree, ranked_coefficients, sum_features
+from .verdicts import with_verdicts
 
 
 def estimate(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings) -> tuple[Selection, Coefficients]:
-    return _both_phases(table, metadata, settings, stacked=False)
+    with _running("estimate", table, metadata, settings) as finish:
+        selection, coefficients = _both_phases(table, metadata, settings, stacked=False)
+        coefficients = finish(coefficients)
+    return replace(selection, run=coefficients.run), coefficients
 
 
 def published(
     table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings
 ) -> tuple[Selection, Coefficients]:
-    return with_set_a_as_findings(*_both_phases(table, metadata, settings, stacked=True))
+    with _running("published", table, metadata, settings) as finish:
+        selection, coefficients = with_set_a_as_findings(*_both_phases(table, metadata, settings, stacked=True))
+        coefficients = finish(coefficients)
+    return replace(selection, run=coefficients.run), coefficients
 
 
 def _both_phases(
     table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings, stacked: bool
 ) -> tuple[Selection, Coefficients]:
-    with single_threaded():
-        study = check_study(table, metadata, settings)
-        permuting, resampling = map(np.random.default_rng, np.random.SeedSequence(study.settings.random_state).spawn(2))
-        observed = observe(study, study.settings.prevalence_cutoff)
-        anchor = find_anchor(observed)
-        sets = select(anchor, permuting, stacked)  # Phase 1
-        anchor = final_anchor(anchor, sets)
-        rows = np.arange(len(observed.analysed))
-        effects = estimate_effects(anchor, rows, resampling)  # Phase 2
-        run = record_run("estimate", anchor, effects, sets)
-        found = Coefficients(*coefficient_tables(anchor, rows, effects), run)
-        checked = check_alternatives(table, metadata, anchor, found)
-        return Selection(selection_table(anchor, sets), checked.run), checked
+    study = check_study(table, metadata, settings)
+    permuting, resampling = map(np.random.default_rng, np.random.SeedSequence(study.settings.random_state).spawn(2))
+    observed = observe(study, study.settings.prevalence_cutoff)
+    anchor = find_anchor(observed)
+    sets = select(anchor, permuting, stacked)  # Phase 1
+    anchor = final_anchor(anchor, sets)
+    rows = np.arange(len(observed.analysed))
+    effects = estimate_effects(anchor, rows, resampling)  # Phase 2
+    run = record_run("estimate", anchor, effects, sets)
+    found = Coefficients(*coefficient_tables(anchor, rows, effects), run)
+    return Selection(selection_table(anchor, sets), run), check_alternatives(table, metadata, anchor, found)
 
 
 def ratios(
@@ -55,22 +64,23 @@ def ratios(
     """To the one feature in `settings.reference_features`."""
     table, (reference,) = as_table(table), settings.reference_features
     feature_rows(table, [reference], "reference_feature")
-    with single_threaded():
+    with _running("ratios", table, metadata, settings) as finish:
         study = check_study(table, metadata, settings)
         observed = observe(study, settings.prevalence_cutoff if features is None else 0)
         rows = observed.rows_of(features)
         anchor = find_anchor(observed)
         effects = estimate_effects(anchor, rows, np.random.default_rng(settings.random_state))
         run = record_run("ratios", anchor, effects, None)
-    run["settings"] = {name: value for name, value in run["settings"].items() if name in taken_by("ratios")}
-    run["settings"].update(reference_feature=reference, features=None if features is None else list(features))
-    return Coefficients(*coefficient_tables(anchor, rows, effects), run)
+        run["settings"] = {name: value for name, value in run["settings"].items() if name in taken_by("ratios")}
+        run["settings"].update(reference_feature=reference, features=None if features is None else list(features))
+        run["model"]["ratios_to"], run["offers"]["margins"] = reference, False  # a ratio claims nothing of the total
+        return finish(Coefficients(*coefficient_tables(anchor, rows, effects), run))
 
 
 def ranks(
     table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings, taxonomy: pd.Series | None, delimiter: str
 ) -> Coefficients:
-    with single_threaded():
+    with _running("ranks", table, metadata, settings) as finish:
         study = check_study(table, metadata, settings, taxonomy, delimiter)
         tree = build_tree(study, taxonomy, delimiter)
         permuting, resampling = map(np.random.default_rng, np.random.SeedSequence(study.settings.random_state).spawn(2))
@@ -82,7 +92,7 @@ def ranks(
         run = record_run("ranks", anchor, effects, sets)
         run["settings"]["level_delimiter"] = delimiter
         found = ranked_coefficients(anchor, effects, sum_features(anchor, tree, resampling), tree, run)
-        return check_alternatives(table, metadata, anchor, found, tree)
+        return finish(check_alternatives(table, metadata, anchor, found, tree))
 
 
 def combine(
@@ -91,7 +101,7 @@ def combine(
     term_map: Sequence[str] | None,
     fdr: float,
     p_adjust_method: str,
-) -> Coefficients:
+) -> Coefficients[PooledRun]:
     check_settings(Settings(test=["pooled"], fdr=fdr, p_adjust_method=p_adjust_method))
     for name, value in (("names", names), ("term_map", term_map)):
         if isinstance(value, str):
@@ -105,4 +115,18 @@ def combine(
         "p_adjust_method": p_adjust_method,
     }
     with single_threaded():
-        return pooled_coefficients(cohorts, terms, line_up(cohorts, terms), given)
+        return with_verdicts(pooled_coefficients(cohorts, terms, line_up(cohorts, terms), given))
+
+
+@contextmanager
+def _running(
+    action: str, table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings
+) -> Iterator[Callable[[Coefficients], Coefficients]]:
+    """Gives a run's last step, which adds the verdicts. The cures of its result, or of its refusal, are made whole."""
+    whole = partial(whole_cure, action=action, table=table, metadata=metadata, settings=settings)
+    with single_threaded():
+        try:
+            yield lambda result: with_verdicts(replace(result, run=with_cures(result.run, whole)))
+        except Refusal as refusal:
+            refusal.cure = whole(refusal.cure)
+            raise

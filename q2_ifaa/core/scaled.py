@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .datatypes import FEATURE_RANK, Coefficients, Table
+from .record import AnyRun
 from .study import check_origin, counted, quoted
 
 NO_UNIT = (
@@ -15,7 +16,7 @@ NO_UNIT = (
 )
 
 
-def on_run_scale(table: Table, coefficients: Coefficients) -> tuple[Table, list[str]]:
+def on_run_scale(table: Table, coefficients: Coefficients[AnyRun]) -> tuple[Table, list[str]]:
     """The table with each value y_ki as c y_ki / exp(offset_i), and what its user must be told.
 
     The offsets are the run's log sampling fractions. With a load they are in its unit, and c = 1. Otherwise c =
@@ -27,12 +28,12 @@ def on_run_scale(table: Table, coefficients: Coefficients) -> tuple[Table, list[
             "These coefficients were pooled by `combine`, and hold nothing on single samples. Give one cohort's own "
             "coefficients with its table."
         )
-    features = rows["feature_id"][rows["rank"] == FEATURE_RANK] if run["action"] == "ranks" else rows["feature_id"]
+    features = rows["feature_id"][rows["rank"] == FEATURE_RANK] if "ranks" in run else rows["feature_id"]
     table = check_origin(table, run, features)
     recorded = dict(zip(run["samples"]["ids"], run["samples"]["offsets"], strict=True))
     offsets = np.array([recorded.get(name) for name in table.sample_ids], dtype=float)
     known, anchor = np.isfinite(offsets), run["model"]["anchor"]
-    in_unit = anchor == "load" or (anchor == "partial_load" and run["format_version"] > 2)
+    in_unit = run["offers"]["load_unit"]
     factors = np.exp((0 if in_unit else offsets[known].mean()) - offsets[known])
     values = sparse.csr_matrix(table.values[:, known] @ sparse.diags(factors))
 

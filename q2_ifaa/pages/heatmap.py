@@ -7,11 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 from ..core.datatypes import SIGNED_COUNT, Selection, Table
+from ..core.record import finds_set_a, terms_in_order
 from ..core.study import check_origin, nearest
-from . import samples, terms
-from .basis import screen_basis
-from .labels import label_features
+from .data import comparisons, samples
 from .render import render
+from .words import terms
+from .words.basis import screen_basis
+from .words.labels import label_features
 
 _ROWS = 40  # about as many as the default minimum count lets through
 
@@ -27,7 +29,8 @@ def write_heatmap(
     level_delimiter: str = ";",
 ) -> None:
     """Write the heatmap of the features selected at least `min_count` times into `output_dir`."""
-    run = selection.run
+    run, screen = selection.run, selection.run["diagnostics"]["selection"]
+    assert screen is not None  # every run that makes a selection has a Phase 1
     table = check_origin(table, run, selection.table.index)
     labels = label_features(selection.table.index, taxonomy, level_delimiter)
     columns, notes = samples.sample_columns(run, metadata)
@@ -38,17 +41,18 @@ def write_heatmap(
     minimum = _default_minimum(features) if min_count is None else min_count
     shown = features[features["count"] >= minimum]
     described = [
-        {**terms.describe(term), "signed": shown[SIGNED_COUNT + term["name"]].fillna(0).astype(int).tolist()}
-        for term in terms.in_order(run)
+        {**comparisons.described(term), "signed": shown[SIGNED_COUNT + term["name"]].fillna(0).astype(int).tolist()}
+        for term in terms_in_order(run)
     ]
     render(
         output_dir,
         "heatmap.html",
         run=run,
         basis=screen_basis(run),
-        warnings=terms.warnings(run),
-        topic=terms.topic(described),
+        warnings=run["diagnostics"]["warnings"],
+        topic=terms.topic(terms_in_order(run)),
         notes=labels.notes + notes,
+        finds_set_a=finds_set_a(run),
         chosen_minimum=min_count is None,
         highest=int(features["count"].max()) if len(features) else 0,
         n_associated=int(features["associated"].sum()),
@@ -59,7 +63,7 @@ def write_heatmap(
             "sortBy": order,
             "samples": {"ids": run["samples"]["ids"]},
             "minimum": minimum,
-            "references": run["diagnostics"]["selection"]["n_references"],
+            "references": screen["n_references"],
             "features": {
                 "id": shown.index.tolist(),
                 "name": shown["label"].tolist(),

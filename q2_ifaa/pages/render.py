@@ -10,8 +10,8 @@ from typing import Any
 import jinja2
 
 from ..core.study import counted
-from . import prose
-from .ids import with_short_sequences
+from .words import prose
+from .words.ids import with_short_sequences
 
 _HERE = Path(__file__).parent
 

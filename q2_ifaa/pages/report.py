@@ -11,12 +11,15 @@ import numpy as np
 import pandas as pd
 
 from ..core.datatypes import Coefficients, Selection, Table
+from ..core.record import Run, finds_set_a, settings_of, terms_in_order, with_remarks
 from ..core.study import check_origin
-from . import alternatives, courses, download, findings, firm, methods, non_microbes, prose, samples, terms
-from .basis import basis, by_mode, majority_weights
-from .comparisons import comparison, pooled
-from .labels import Labels, label_features
+from .data import courses, download, page, samples
+from .data.encoding import nullable, pooled
+from .data.rows import surest_first, worded
 from .render import render
+from .words import non_microbes, prose
+from .words.basis import majority_weights
+from .words.labels import Labels, label_features
 from .workbook import write_workbook
 
 
@@ -37,86 +40,68 @@ def write_report(
     if table is not None:
         table = check_origin(table, run, ids)
     labels = label_features(ids, taxonomy, level_delimiter)
-    columns, notes = samples.sample_columns(run, metadata)
-    features = _features(labels, selection, run)
+    run = with_remarks(run, non_microbes.warnings(coefficients, table, taxonomy, level_delimiter), leading=True)
+    features, model = _features(labels, selection, run), run["model"]
     short_ids = dict(zip(labels.ids, labels.short_ids, strict=True))
-    references = [short_ids[feature] for feature in run["model"]["references"]]
-    rows = findings.worded(coefficients, references)
-    by_term = {name: part.set_index("feature_id").reindex(labels.ids) for name, part in rows.groupby("term")}
-    largest_p = rows.loc[rows["significant"], "p"].max()
-    described = [comparison(term, by_term[term["name"]], largest_p, run) for term in terms.in_order(run)]
-    tested = features.index.isin(rows.loc[rows["q"].notna(), "feature_id"])
-    untested = rows[rows["feature_id"].isin(features.index[~tested])].drop_duplicates("feature_id")
+    references = [short_ids[feature] for feature in model["references"]]
+    rows = worded(coefficients, references)
+    is_tested = features.index.isin(rows.loc[rows["q"].notna(), "feature_id"])
+    tested = {position: labels.ids[position] for position in np.flatnonzero(is_tested).tolist()}
+    untested = rows[rows["feature_id"].isin(features.index[~is_tested])].drop_duplicates("feature_id")
     global_tests = coefficients.global_tests.dropna(subset=["q"])
-    paragraph, against = methods.paragraph(run), basis(run)
-
+    shared = page.of_study(
+        rows,
+        labels.ids,
+        run,
+        metadata,
+        labels.notes,
+        courses=courses.for_page(run, table, metadata, tested),
+        findsSetA=finds_set_a(run),
+        matched=settings_of(run).match_depth,
+        byMode=model["common_references"],
+        profile=run["profile"],
+        selection=run["diagnostics"]["selection"] if selection else None,
+        features={
+            "id": labels.ids,
+            "shortId": ["" if short == feature else short for feature, short in short_ids.items()],
+            "name": labels.names,
+            "tag": labels.tags,
+            "lineage": pooled(labels.lineages),
+            "reference": features["reference"].astype(int).tolist(),
+            "associated": features["associated"].astype(int).tolist() if selection else None,
+            "count": nullable(features["count"]) if selection else None,
+        },
+        globalTests={
+            "feature": features.index.get_indexer(global_tests["feature_id"]).tolist(),
+            **{name: global_tests[name].tolist() for name in ("column", "q", "significant")},
+        },
+    )
     render(
         output_dir,
         "report.html",
-        run=run,
+        **shared,
         references=references,
-        notes=[*alternatives.other_notes(run), *labels.notes, *notes],
-        rate=methods.error_rate(run["settings"]),
-        paragraph=paragraph,
-        citations=methods.citations(paragraph),
-        basis=against,
-        firm=firm.summary(rows, run),
-        alternatives=alternatives.summary(rows, run),
         leans=any(weight < 1 for weight in majority_weights(run)),
-        from_set_b=run["model"]["anchor"] == "majority" and not by_mode(run),
-        orders=terms.orders(run),
-        warnings=[*non_microbes.warnings(coefficients, table, taxonomy, level_delimiter), *terms.warnings(run)],
-        topic=terms.topic([term for term in described if term["nFindings"]] or described),
-        n_tested=int(tested.sum()),
+        from_set_b=model["anchor"] == "majority" and not model["common_references"],
+        n_tested=len(tested),
         n_changed=rows.loc[rows["significant"], "feature_id"].nunique(),
         n_associated=int(features["associated"].sum()) if selection else None,
         strongest=_strongest(rows, labels, run),
         global_counts=global_tests.groupby("column")["significant"].sum().to_dict(),
         n_global=global_tests.loc[global_tests["significant"], "feature_id"].nunique(),
         samples_left_out=_by_reason((sample["id"], sample["reason"]) for sample in run["samples"]["left_out"]),
-        features_left_out=_by_reason(zip(untested["feature_id"], prose.merged(untested["note"]), strict=True)),
-        data={
-            "terms": described,
-            "columns": columns,
-            "courses": courses.for_page(run, table, metadata, {i: labels.ids[i] for i in np.flatnonzero(tested)}),
-            "samples": {key: run["samples"][key] for key in ("ids", "reads", "kept")},
-            "checked": alternatives.record(run) is not None,
-            "findsSetA": run["action"] == "published",
-            "fdr": run["settings"]["fdr"],
-            "qName": "p" if run["settings"]["p_adjust_method"] == "none" else "q",
-            "matched": run["settings"]["match_depth"],
-            "testedPresence": run["settings"]["test_presence"],
-            "hasOdds": "log_odds_ratio" in coefficients.table and run["settings"]["test_presence"],
-            "byMode": by_mode(run),
-            "basis": against.caption,
-            "profile": run.get("profile", False),  # version 1 read no table as one
-            "selection": run["diagnostics"]["selection"] if selection else None,
-            "features": {
-                "id": labels.ids,
-                "shortId": ["" if short == feature else short for feature, short in short_ids.items()],
-                "name": labels.names,
-                "tag": labels.tags,
-                "lineage": pooled(labels.lineages),
-                "reference": features["reference"].astype(int).tolist(),
-                "associated": features["associated"].astype(int).tolist() if selection else None,
-                "count": samples.nullable(features["count"]) if selection else None,
-            },
-            "globalTests": {
-                "feature": features.index.get_indexer(global_tests["feature_id"]).tolist(),
-                **{name: global_tests[name].tolist() for name in ("column", "q", "significant")},
-            },
-        },
-        cells=None if table is None else _cells(table, labels.ids, tested, run),
+        features_left_out=_by_reason(zip(untested["feature_id"], _why_untested(untested, run), strict=True)),
+        cells=None if table is None else samples.cells(table, tested, run),
     )
-    write_workbook(Path(output_dir, "ifaa-results.xlsx"), download.sheets(features, coefficients))
+    write_workbook(Path(output_dir, "ifaa-results.xlsx"), download.of_study(features, coefficients))
 
 
-def _check_same_run(selected: dict[str, Any], estimated: dict[str, Any]) -> None:
+def _check_same_run(selected: Run, estimated: Run) -> None:
     if selected == estimated:
         return
     settings = [name for name, value in selected["settings"].items() if estimated["settings"].get(name) != value]
     cause = f"their settings differ in {prose.listed(settings)}" if settings else "their data or releases differ"
-    if estimated["action"] == "ratios":
+    if estimated["model"]["ratios_to"] is not None:
         raise ValueError("These coefficients come from `ratios`, which makes no selection. Leave the selection out.")
     raise ValueError(
         f"The selection and the coefficients come from different runs: {cause}. Give both outputs of one run of "
@@ -124,7 +109,7 @@ def _check_same_run(selected: dict[str, Any], estimated: dict[str, Any]) -> None
     )
 
 
-def _features(labels: Labels, selection: Selection | None, run: dict[str, Any]) -> pd.DataFrame:
+def _features(labels: Labels, selection: Selection | None, run: Run) -> pd.DataFrame:
     features = pd.DataFrame({"lineage": labels.lineages, "label": labels.full_names()}, index=labels.ids)
     features["reference"] = features.index.isin(run["model"]["references"])
     if selection is not None:
@@ -132,10 +117,10 @@ def _features(labels: Labels, selection: Selection | None, run: dict[str, Any]) 
     return features
 
 
-def _strongest(rows: pd.DataFrame, labels: Labels, run: dict[str, Any]) -> list[dict[str, Any]]:
+def _strongest(rows: pd.DataFrame, labels: Labels, run: Run) -> list[dict[str, Any]]:
     """The three features with the surest findings."""
-    names = [term["name"] for term in terms.in_order(run)]
-    top = findings.surest_first(rows[rows["significant"]]).drop_duplicates("feature_id").head(3)
+    names = [term["name"] for term in terms_in_order(run)]
+    top = surest_first(rows[rows["significant"]]).drop_duplicates("feature_id").head(3)
     return [
         {"feature": labels.ids.index(row.feature_id), "term": names.index(row.term), "row": row}
         for row in top.itertuples()
@@ -150,9 +135,10 @@ def _by_reason(pairs: Iterable[tuple[str, str]]) -> list[tuple[str, list[str]]]:
     return sorted(groups.items(), key=lambda group: -len(group[1]))
 
 
-def _cells(table: Table, ids: list[str], tested: np.ndarray, run: dict[str, Any]) -> dict[str, tuple[str, str]]:
-    """The samples' data of each tested feature, by its position."""
-    positions = np.flatnonzero(tested)
-    chosen = [ids[position] for position in positions]
-    cells = zip(samples.presence(table, chosen, run), samples.log_ratios(table, chosen, run), strict=True)
-    return dict(zip(map(str, positions), cells, strict=True))
+def _why_untested(rows: pd.DataFrame, run: Run) -> pd.Series:
+    """Each one's note; but those that are too rare share one reason."""
+    n, cutoff = len(run["samples"]["ids"]), settings_of(run).prevalence_cutoff
+    rare = (rows["n_present"] > 0) & (rows["n_present"] < cutoff * n - 1e-9) & (run["settings"].get("features") is None)
+    counts = " to ".join(map(str, dict.fromkeys(rows.loc[rare, "n_present"].agg(["min", "max"]))))
+    reason = f"seen in {counts} of {n} samples, under the prevalence cutoff of {100 * cutoff:g}%."
+    return rows["note"].mask(rare, reason)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from qiime2.plugin import ValidationError, model
 
-from q2_ifaa.types import record, storage, tsv
+from q2_ifaa.types import record, storage, tables, tsv
 
 
 class IFAARunFormat(model.TextFileFormat):
@@ -19,39 +19,39 @@ class IFAATableFormat(model.TextFileFormat):
 
     def _validate_(self, level: str) -> None:
         path = Path(str(self))
+        first = next((table.keys[0] for table in tables.TABLES if table.file == path.name), "feature_id")
         with path.open("rb") as file:
-            if not file.readline().startswith(b"feature_id\t"):
-                raise ValidationError(f"{path.name} must start with the column feature_id and a tab.")
+            if not file.readline().startswith(f"{first}\t".encode()):
+                raise ValidationError(f"{path.name} must start with the column {first} and a tab.")
 
 
 class IFAASelectionDirectoryFormat(model.DirectoryFormat):
     """Phase 1 of IFAA: selection counts, and the record of the run."""
 
     run = model.File(storage.RUN, format=IFAARunFormat)  # first, so that a newer version is the first complaint
-    selection = model.File(storage.SELECTION, format=IFAATableFormat)
+    selection = model.File(tables.SELECTION, format=IFAATableFormat)
 
     def _validate_(self, level: str) -> None:
         folder = Path(str(self))
         if level == "max":
             storage.read_selection(folder)
         else:
-            tsv.check_start(folder / storage.SELECTION, storage.selection_columns(record.read(folder / storage.RUN)))
+            tsv.check_start(folder / tables.SELECTION, tables.selection_columns(record.read(folder / storage.RUN)))
 
 
 class IFAACoefficientsDirectoryFormat(model.DirectoryFormat):
     """Phase 2 of IFAA: effects, global tests, and the record of the run."""
 
     run = model.File(storage.RUN, format=IFAARunFormat)
-    coefficients = model.File(storage.COEFFICIENTS, format=IFAATableFormat)
-    global_tests = model.File(storage.GLOBAL_TESTS, format=IFAATableFormat)
-    cohorts = model.File(storage.COHORTS, format=IFAATableFormat, optional=True)
-    refits = model.File(storage.REFITS, format=IFAATableFormat, optional=True)
+    coefficients = model.File(tables.COEFFICIENTS.file, format=IFAATableFormat)
+    global_tests = model.File(tables.GLOBAL_TESTS.file, format=IFAATableFormat)
+    cohorts = model.File(tables.COHORTS.file, format=IFAATableFormat, optional=True)
+    refits = model.File(tables.REFITS.file, format=IFAATableFormat, optional=True)
+    reasons = model.File(tables.VERDICT_REASONS.file, format=IFAATableFormat, optional=True)
 
     def _validate_(self, level: str) -> None:
         folder = Path(str(self))
         if level == "max":
             storage.read_coefficients(folder)
         else:
-            columns = storage.coefficient_columns(record.read(folder / storage.RUN))
-            tsv.check_start(folder / storage.COEFFICIENTS, columns)
-            tsv.check_start(folder / storage.GLOBAL_TESTS, storage.GLOBAL_TEST_COLUMNS)
+            storage.check_headers(folder)

@@ -36,7 +36,7 @@ def save_coefficients(coefficients: Coefficients) -> IFAACoefficientsDirectoryFo
 
 
 def load_coefficients(folder: IFAACoefficientsDirectoryFormat) -> Coefficients:
-    return storage.read_coefficients(Path(str(folder)))
+    return storage.read_coefficients(Path(str(folder)))  # type: ignore[return-value]  # a view cannot be generic
 
 
 def coefficients_frame(folder: IFAACoefficientsDirectoryFormat) -> pd.DataFrame:

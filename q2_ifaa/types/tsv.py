@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -90,16 +91,22 @@ def check_start(path: Path, columns: Mapping[str, Kind]) -> None:
     next(_rows(path, columns), None)
 
 
+def header(path: Path) -> list[str]:
+    return [_parse_text(cell) for cell in next(_lines(path), [])]
+
+
 def _rows(path: Path, columns: Mapping[str, Kind]) -> Iterator[list[str]]:
+    if (names := header(path)) != list(columns):
+        raise ValidationError(f"{path.name} must have the columns {list(columns)}, but has {names}.")
+    for number, row in enumerate(islice(_lines(path), 1, None), start=2):
+        if len(row) != len(names):
+            raise ValidationError(f"{path.name}, row {number}: {len(row)} cells for {len(names)} columns.")
+        yield row
+
+
+def _lines(path: Path) -> Iterator[list[str]]:
     with path.open(encoding="utf-8", newline="") as file:
-        reader = csv.reader(file, dialect="excel-tab", strict=True)
         try:
-            header = [_parse_text(cell) for cell in next(reader, [])]
-            if header != list(columns):
-                raise ValidationError(f"{path.name} must have the columns {list(columns)}, but has {header}.")
-            for number, row in enumerate(reader, start=2):
-                if len(row) != len(header):
-                    raise ValidationError(f"{path.name}, row {number}: {len(row)} cells for {len(header)} columns.")
-                yield row
+            yield from csv.reader(file, dialect="excel-tab", strict=True)
         except (UnicodeDecodeError, csv.Error) as error:
             raise ValidationError(f"{path.name} is not tab-separated UTF-8 text: {error}.") from None

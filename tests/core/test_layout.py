@@ -1,17 +1,19 @@
 """The core's imports run one way, and a step sees another only through its `__init__.py`."""
 
 import ast
+import re
 from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
-from q2_ifaa import core
+from q2_ifaa import core, pages
 
 ROOT = Path(core.__file__).parent
 ORDER = [
-    "datatypes",
     "settings",
+    "record",
+    "datatypes",
     "lineages",
     "numerics",
     "study",
@@ -23,6 +25,8 @@ ORDER = [
     "taxa",
     "alternatives",
     "cohorts",
+    "verdicts",
+    "courses",
     "scaled",
     "pipeline",
     "api",
@@ -48,3 +52,15 @@ def test_a_step_imports_only_the_fronts_of_earlier_steps(path):
     for step, *inside in imported(path):
         assert step == own or (ORDER.index(step) < ORDER.index(own) and not inside), (step, inside)
         assert own != "numerics" or step == own
+
+
+def test_the_pages_import_nothing_that_fits():
+    steps = {step for path in Path(pages.__file__).parent.rglob("*.py") for step, *_ in imported(path)}
+    assert steps <= {"settings", "record", "datatypes", "lineages", "study", "verdicts", "courses"}
+
+
+def test_only_the_upgrade_and_the_saved_formats_ask_for_a_version():
+    asking = re.compile(r"""format_version["']?]? *(?:[<>]|[=!]=|in )""")
+    for path in [*ROOT.parent.rglob("*.py"), *ROOT.parent.rglob("*.html")]:
+        if path.parent.name not in ("types", "record"):
+            assert not asking.search(path.read_text(encoding="utf-8")), path

@@ -1,7 +1,7 @@
 import pytest
 
 from q2_ifaa.core.lineages import are_lineages, read_levels, read_lineages
-from q2_ifaa.pages.labels import short_name
+from q2_ifaa.pages.words.labels import short_name
 
 CASES = {
     "Silva 138": (

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from q2_ifaa.core import estimate, pipeline
+from q2_ifaa.core import api, estimate
 from q2_ifaa.core.settings import PUBLISHED
 from q2_ifaa.simulate import simulate
 
@@ -123,5 +123,5 @@ def test_no_feature_aborts_a_run_and_every_gap_has_a_reason(seed):
 
 
 def test_the_docstring_example_runs():
-    failed, attempted = doctest.testmod(pipeline)
+    failed, attempted = doctest.testmod(api)
     assert attempted and not failed

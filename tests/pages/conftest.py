@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 from q2_ifaa.core import estimate
 from q2_ifaa.core.study import as_table
 from q2_ifaa.pages import write_heatmap, write_report
-from q2_ifaa.pages.findings import surest_first, worded
+from q2_ifaa.pages.data.rows import surest_first, worded
 from q2_ifaa.simulate import simulate
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]

@@ -31,17 +31,15 @@ def confounded(analyse):
 
 
 def surviving(findings):
-    marked = (findings[["explained_by", "lost_by_grouping", "rests_on"]] != "").any(axis=1)
-    wide = (findings["load_lfc_min"] <= -np.log(3)) & (findings["load_lfc_max"] >= np.log(3))
-    left = findings[~marked & (findings["community_shift"] != "within") & wide]
+    left = findings.query("verdict == 'firm'")
     assert 1 < len(left) < len(findings)
     return left
 
 
 def test_the_summary_counts_what_survives_and_puts_it_first(read, confounded):
     page, left = read(confounded.report()), surviving(confounded.findings)
-    said = page.text("#survivors")
-    assert said.startswith(f"{len(left)} of {len(confounded.findings)} findings survive every check. One of the checks")
+    said = page.text("#verdicts")
+    assert said.startswith(f"{len(confounded.findings)} findings: {len(left)} firm, ")
     assert said.endswith("No check can tell what was tested from clinic.")
     n = (confounded.findings["explained_by"] == DRUG).sum()
     assert f"Adjusting for {DRUG!r}, in the 109 samples that have it, explains {n} findings." in page.text(
@@ -53,7 +51,7 @@ def test_the_summary_counts_what_survives_and_puts_it_first(read, confounded):
     assert set(page.texts("#forest .names_marks text")[: len(left)]) == set(left["feature_id"])
     assert page.texts(".strongest a")[0].strip() == left.nsmallest(1, "p")["feature_id"].item()
     assert listed(page)[: len(left)] == left.sort_values("p")["feature_id"].tolist()
-    page.click(".tallies >> text=after every check")
+    page.click(".tallies >> text=Of these, firm")
     assert set(listed(page)) == set(left["feature_id"])
 
     sheets = pd.read_excel(io.BytesIO(page.download("#download")), sheet_name=None)
@@ -80,7 +78,7 @@ def test_a_finding_says_what_overturns_it_and_shows_each_model(read, confounded)
     page.select_option("#filter", "all")
     page.fill("#search", confounded.coefficients.table.nlargest(1, "p")["feature_id"].item())
     page.click("#table tbody button")
-    assert "Overturned" not in page.text("#feature-text")
+    assert "Verdict" not in page.text("#feature-text")
     assert page.locator("#refits").is_hidden()
 
 
@@ -88,9 +86,9 @@ def test_the_report_on_ranks_does_the_same(read, confounded, tmp_path):
     result = ranks(confounded.counts, confounded.metadata, STUDY.taxonomy, test=["group"])
     write_tree_report(tmp_path, result)
     page, findings = read(tmp_path), result.table.query("significant and same_as == ''")
-    assert page.text("#survivors").startswith(f"{len(surviving(findings))} of {len(findings)} findings survive")
-    assert page.texts("#table tbody tr:first-child [data-label=Doubts]") == ["survives every check"]
-    page.select_option("#filter", "survives")
+    assert page.text("#verdicts").startswith(f"{len(findings)} findings: {len(surviving(findings))} firm, ")
+    assert page.texts("#table tbody tr:first-child [data-label=Verdict]") == ["firm"]
+    page.select_option("#filter", "firm")
     assert len(listed(page)) == len(surviving(findings))
     page.select_option("#filter", "all")
     page.fill("#search", "explained")
@@ -103,6 +101,6 @@ def test_the_report_on_ranks_does_the_same(read, confounded, tmp_path):
 def test_nothing_is_claimed_of_checks_that_were_not_made(read, analyse, confounded):
     plain = analyse(confounded.counts, confounded.metadata, test=["group"], n_permutations=19, check_alternatives=False)
     page = read(plain.report())
-    assert "survive" not in page.text("body")
+    assert "Only total load was checked" in page.text("#verdicts")
     assert "These checks" not in page.text("#paragraph")
-    assert "hold even if total load changed threefold" in page.text("#firm")
+    assert "hold even if total load changed threefold" in page.text("#on-load")

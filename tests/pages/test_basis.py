@@ -52,7 +52,7 @@ def test_each_anchor_is_named_wherever_a_change_is_shown(read, analyse, settings
         assert "absolute abundance" in page.text(part)
         assert bool(claims_of_absolute(page.text(part))) == ("load" in settings)
     assert bool(re.search(INTERVAL_OF_TOTAL, page.text("body"))) == (settings.get("load") == "some")
-    assert page.is_visible("#firm") == (not {"load", "reference_features"} & set(settings))
+    assert page.is_visible("#on-load") == (not {"load", "reference_features"} & set(settings))
 
     page = read(result.heatmap())
     assert screen in drawn(page, "heatmap")
@@ -88,7 +88,7 @@ def test_the_taxon_of_all_reads_has_an_interval_only_with_a_measured_load(read, 
     assert ("not measured" in drawn(page, "tree")) != measured
     page.select_option("#rank", label="domain")
     page.click("#table tbody button")
-    assert bool(page.text("#table td[data-label='Fold change']")) == measured
+    assert bool(page.text("#table td[data-label^='Fold change']")) == measured
     assert bool(re.search(r"Fold change|times as abundant", page.text("#taxon-text"))) == measured
     assert ("holds nearly all reads" in page.text("#taxon-text")) != measured
     rows = pd.read_excel(io.BytesIO(page.download("#download"))).query("rank == 'domain'")

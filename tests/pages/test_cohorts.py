@@ -6,7 +6,7 @@ import pytest
 
 from q2_ifaa.core import combine, estimate, ranks
 from q2_ifaa.pages import write_cohort_report
-from q2_ifaa.pages.methods import pooling
+from q2_ifaa.pages.words.methods import citations, pooling
 from q2_ifaa.simulate import simulate
 
 NAMES = ["constructor", "</script><b>", "A cohort with a very long name, from the north of the country", "D"]
@@ -99,7 +99,7 @@ def test_the_methods_name_only_the_steps_that_ran():
     ]:
         text = paragraph(fitted(*settings))
         assert {step for step in steps if step in text} == ran
-        assert any("Cauchy" in work for work in pooling.citations(text)) == ("Cauchy" in ran)
+        assert any("Cauchy" in work for work in citations(text)) == ("Cauchy" in ran)
     assert "adjusted for age in cohort 1; for nothing in cohort 2" in paragraph(fitted({"adjust": ["age"]}, {}))
 
 

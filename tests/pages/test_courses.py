@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from q2_ifaa.core import estimate, ranks
-from q2_ifaa.pages import courses, write_tree_report
+from q2_ifaa.core import courses, estimate, ranks
+from q2_ifaa.pages import write_tree_report
 from q2_ifaa.simulate import simulate
 
 BY = {"test": ["week"], "by": ["group"], "categorical": ["week"], "subject": "subject"}

@@ -35,7 +35,7 @@ def test_a_slope_names_its_unit(read, analyse, standardize):
     )
     assert "rising with age" in page.text("#term-answer")
     # Per year, any change in total load would round to none.
-    along = "standard deviation" if standardize else "30 units"
+    along = f"{2 * study.metadata['age'].std(ddof=0):.3g} units"
     assert re.search(f"unless total load fell over [\\d.]+-fold per {along} of age", page.text("#feature dl"))
     assert f"age, as a slope per {'standard deviation' if standardize else 'unit'}" in page.text("#design")
 

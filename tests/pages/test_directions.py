@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from q2_ifaa.pages.findings import worded
+from q2_ifaa.pages.data.rows import worded
 from q2_ifaa.simulate import simulate
 
 BLUE, ORANGE, GREY, PURPLE, INK = "#1763a6", "#d9730d", "#a9b1bb", "#a3317f", "#1c2530"
@@ -70,9 +70,6 @@ def test_the_plots_colour_each_part_by_its_own_direction(shared):
 
 
 def test_a_finding_that_version_1_gave_one_direction_reads_as_mixed(lost):
-    rows = lost.coefficients.table.loc[:, :"note"].replace(
-        {"direction": {"mixed": "down"}, "evidence": {"both": "presence"}}
-    )
-    run = lost.run | {"diagnostics": lost.run["diagnostics"] | {"alternatives": None}}
-    older = worded(replace(lost.coefficients, table=rows, run=run), []).set_index("feature_id")
+    rows = lost.coefficients.table.replace({"direction": {"mixed": "down"}, "evidence": {"both": "presence"}})
+    older = worded(replace(lost.coefficients, table=rows), []).set_index("feature_id")
     assert older.loc["blooms", "result"] == BOTH_PARTS

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from q2_ifaa.core import estimate
-from q2_ifaa.pages.load import TotalLoad
-from q2_ifaa.pages.methods import paragraph
+from q2_ifaa.pages.words.load import TotalLoad
+from q2_ifaa.pages.words.methods import paragraph
 from q2_ifaa.simulate import simulate
 
 STUDY = simulate(n_samples=40, n_features=40, changed=0.9, fold=(1.5, 12), spread=1, seed=1)  # with no majority
@@ -89,7 +89,7 @@ def test_the_control_shows_which_findings_remain(read, folder, doubtful):
 def test_each_anchor_states_the_change_and_only_a_measured_one_has_an_interval(settings, grounds, method):
     metadata = STUDY.metadata.assign(some=STUDY.metadata["load"][:16])
     run = estimate(STUDY.table, metadata, test=["group"], n_permutations=19, **settings)[1].run
-    [checks], statement = run["diagnostics"]["terms"], total_load(run).for_page()["statement"]
+    [checks], statement = run["diagnostics"]["terms"], total_load(run).statement()
     assert grounds in statement
     said = re.search(r"([\d.]+) times as high in treated as in control(?: \(95% CI ([\d.]+) to ([\d.]+)\))?", statement)
     errors = np.array([0, -1, 1] if "load" in settings else [0])

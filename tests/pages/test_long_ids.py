@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from q2_ifaa.core import ratios
-from q2_ifaa.pages.ids import short_id, with_short_sequences
-from q2_ifaa.pages.labels import label_features
+from q2_ifaa.pages.words.ids import short_id, with_short_sequences
+from q2_ifaa.pages.words.labels import label_features
 from q2_ifaa.simulate import simulate
 
 LONG = re.compile("[ACGT]{33}")

@@ -12,7 +12,7 @@ from q2_ifaa.core import estimate
 from q2_ifaa.core.datatypes import Coefficients, Selection
 from q2_ifaa.core.settings import PUBLISHED
 from q2_ifaa.pages import write_report
-from q2_ifaa.pages.methods import citations, paragraph
+from q2_ifaa.pages.words.methods import citations, paragraph
 from q2_ifaa.simulate import simulate
 
 V1 = Path(__file__).parents[1] / "types" / "saved" / "v1"
@@ -92,4 +92,4 @@ def test_results_of_version_1_keep_their_own_method(read, tmp_path):
     assert re.search(r"A typical 95% interval reaches [\d.]+-fold", page.text("#term-answer"))
     header = next(openpyxl.load_workbook(io.BytesIO(page.download("#download")))["Results"].values)
     assert set(coefficients.table.columns) < set(header)
-    assert not {"margin", "odds_ratio", "lfc_observed"} & set(header)
+    assert not {"margin", "odds_ratio", "fold_observed"} & set(header)

@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from q2_ifaa.pages.labels import label_features, short_name
+from q2_ifaa.pages.words.labels import label_features, short_name
 from q2_ifaa.simulate import simulate
 
 IDS = ["001", "1e5", "NA", "True", "=1+1", "@x", "SEPT2", "a  b", "</script><b>x</b>", "<r>x</r>", "__proto__", "菌 🦠"]

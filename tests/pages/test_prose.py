@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from q2_ifaa.pages.prose import folds, listed, merged, percent
+from q2_ifaa.pages.words.prose import folds, listed, percent
 
 
 @pytest.mark.parametrize(
@@ -21,11 +21,6 @@ def test_an_interval_keeps_the_digits_it_needs(ratios, texts):
 
 def test_a_ratio_past_the_largest_float_still_prints():
     assert folds(1000, 900, 1100)[0] == "2.0e+434"
-
-
-def test_reasons_that_differ_in_a_count_become_one():
-    reasons = ["seen in 3 of 40", "absent", "seen in 1 of 40", "held 2"]
-    assert merged(reasons) == ["seen in 1 to 3 of 40", "absent", "seen in 1 to 3 of 40", "held 2"]
 
 
 def test_lists_and_shares():

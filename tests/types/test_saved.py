@@ -49,11 +49,23 @@ def assert_holds(frame, name, file):
                 assert str(value) == cell, column
 
 
+def assert_within(saved, read):
+    """Every saved value is in the record, which may have gained keys."""
+    if isinstance(saved, dict):
+        for key, value in saved.items():
+            assert_within(value, read[key])
+    elif isinstance(saved, list):
+        for pair in zip(saved, read, strict=True):
+            assert_within(*pair)
+    else:
+        assert saved == read
+
+
 def assert_opens(name, view):
     artifact = load(name)
     artifact.validate("max")
     result = artifact.view(view)
-    assert result.run == json.load(stored(name, "run.json"))
+    assert_within(json.load(stored(name, "run.json")), result.run)
     pd.testing.assert_frame_equal(artifact.view(pd.DataFrame), result.table)
     ids = set(artifact.view(qiime2.Metadata).ids)
     assert len(ids) == (69 if "ranks" in name else 21)
@@ -126,5 +138,21 @@ def test_pooling_with_a_new_cohort(name, ifaa, exported):
     assert "treated" in (exported(ifaa.report(pooled).visualization) / "index.html").read_text(encoding="utf-8")
 
 
+def test_older_findings_get_a_verdict_from_the_checks_that_they_hold():
+    rows = load("v3/trial-refits-coefficients").view(pd.DataFrame)
+    assert ((rows["verdict"] != "") == rows["significant"]).all()
+    assert set(rows.query("explained_by != ''")["verdict"]) == {"doubtful"}
+    assert set(load("v3/trial-published-coefficients").view(pd.DataFrame)["verdict"]) == {""}
+
+
+@pytest.mark.parametrize("name", COEFFICIENTS)
+def test_an_older_result_can_be_saved_again(name):
+    result = load(name).view(Coefficients)
+    again = qiime2.Artifact.import_data("FeatureData[IFAACoefficients]", result).view(Coefficients)
+    assert again.run == result.run
+    pd.testing.assert_frame_equal(again.table, result.table)
+
+
+@pytest.mark.xfail(strict=True, reason="the artifacts of a format version are saved at its release")
 def test_the_current_format_version_has_saved_artifacts():
     assert load(f"v{FORMAT_VERSION}/coefficients").view(Coefficients).run["format_version"] == FORMAT_VERSION

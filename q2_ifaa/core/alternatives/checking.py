@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..anchor import Anchor
 from ..datatypes import Coefficients, Table
+from ..record import Alternatives, with_remarks
 from ..taxa import Tree
 from . import messages
 from .columns import unnamed_columns
@@ -28,11 +29,10 @@ def check_alternatives(
     tree: Tree | None = None,
 ) -> Coefficients:
     """The `result` of a run on this `table`, `metadata` and any `tree`, with what else could explain its findings."""
-    study, diagnostics = anchor.observed.study, result.run["diagnostics"]
+    study, run = anchor.observed.study, result.run
     if not study.settings.check_alternatives or study.design.wide:
-        notes = [messages.TOO_WIDE] if study.settings.check_alternatives else []
-        diagnostics = {**diagnostics, "notes": [*diagnostics["notes"], *notes], "alternatives": None}
-        return replace(result, table=marked(result.table, None, []), run={**result.run, "diagnostics": diagnostics})
+        remarks = [messages.TOO_WIDE] if study.settings.check_alternatives else []
+        return replace(result, table=marked(result.table, None, []), run=with_remarks(run, remarks))
 
     metadata = metadata.copy(deep=False)
     metadata.index, metadata.columns = ([*map(str, labels.tolist())] for labels in metadata.axes)
@@ -40,7 +40,7 @@ def check_alternatives(
     trial = Trial(anchor, findings, Refitter(table, metadata, study, tree, findings.nodes))
     columns = list(unnamed_columns(metadata, study))
     groupings, others = find_groupings(trial, columns)
-    record = {
+    record: Alternatives = {
         "n_columns": len(columns),
         "n_findings": int(findings.counted.sum()),
         "groupings": groupings,
@@ -49,17 +49,18 @@ def check_alternatives(
         "shifts": community_shifts(trial),
         "n_resting_on_one": single_units(trial),
         "n_refits": trial.refitter.n_fits,
+        "notes": [],
     }
-    notes = messages.notes(record, result.run)
-    diagnostics = {
-        **diagnostics,
-        "warnings": [*messages.warnings(record), *diagnostics["warnings"]],
-        "notes": [*diagnostics["notes"], *notes],
-        "alternatives": {**record, "notes": notes},
+    notes = messages.notes(record, run)
+    record["notes"] = [note.message for note in notes]
+    run = {
+        **run,
+        "offers": {**run["offers"], "checks": True},
+        "diagnostics": {**run["diagnostics"], "alternatives": record},
     }
     return replace(
         result,
-        table=marked(result.table, findings, trial.verdicts),
-        run={**result.run, "diagnostics": diagnostics},
-        refits=refit_table(result.table, findings, trial.verdicts),
+        table=marked(result.table, findings, trial.outcomes),
+        run=with_remarks(run, [*messages.warnings(record, metadata), *notes], leading=True),
+        refits=refit_table(result.table, findings, trial.outcomes),
     )

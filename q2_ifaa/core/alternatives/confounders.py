@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from ..record import Adjusted, ColumnsTried
 from .columns import Unnamed
 from .explained import share_kept
 from .features import PANEL, profiles
-from .findings import Verdict
+from .findings import Outcome
 from .groups import Grouping
 from .refits import Fit
 from .ties import Tie, is_inseparable, tie_to_features
@@ -21,7 +20,7 @@ FEATURES_P = 0.2  # a column that goes with none of the findings cannot explain 
 BOTH_P = 1e-4  # the product of that p value and the terms': without it, one run in five refits for 100 idle columns
 
 
-def adjust_for_columns(trial: Trial, tied: list[Tie | Grouping]) -> dict[str, Any]:
+def adjust_for_columns(trial: Trial, tied: list[Tie | Grouping]) -> ColumnsTried:
     """The record's lists of columns: `inseparable` from a term, `nested` in one, `adjusted` for, and `untried`."""
     design, inseparable, nested, candidates = trial.study.design, [], [], []
     n_units = len(design.subjects or design.matrix)
@@ -65,7 +64,7 @@ def _pattern(column: Unnamed) -> bytes:
     return pd.factorize(column.values, sort=not column.is_labels)[0].tobytes()
 
 
-def _adjust_for(trial: Trial, tie: Tie, unadjusted: dict[bytes, Fit | None]) -> dict[str, Any] | None:
+def _adjust_for(trial: Trial, tie: Tie, unadjusted: dict[bytes, Fit | None]) -> Adjusted | None:
     """Fit with and without the column, on the samples that have it. `unadjusted` keeps fits for other columns."""
     column, refitter, findings = tie.column, trial.refitter, trial.findings
     after = refitter.fit(refitter.study_with(column, adjust=[*trial.study.settings.adjust, column.name]))
@@ -79,11 +78,11 @@ def _adjust_for(trial: Trial, tie: Tie, unadjusted: dict[bytes, Fit | None]) -> 
     z = np.where(applies, before.z, np.nan)
     kept, explained = share_kept(z, after.z, before.correlation, before.variance / after.variance)
     if not column.filled.all():
-        trial.add(Verdict("same_samples", column.name, applies, np.zeros_like(applies), before))
+        trial.add(Outcome("same_samples", column.name, applies, np.zeros_like(applies), before))
     return {
         "column": column.name,
         "as_labels": column.numbers is not None,
         "n_samples": after.n_samples,
         "n_findings": int((applies & findings.counted).sum()),
-        "n_explained": trial.add(Verdict("adjust", column.name, applies, explained, after, kept)),
+        "n_explained": trial.add(Outcome("adjust", column.name, applies, explained, after, kept)),
     }

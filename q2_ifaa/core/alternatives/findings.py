@@ -59,7 +59,7 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Outcome:
     """One check of the findings. Arrays are as in `Findings`."""
 
     check: str  # as in refits.tsv
@@ -70,35 +70,35 @@ class Verdict:
     kept: np.ndarray | None = None
 
 
-def marked(table: pd.DataFrame, findings: Findings | None, verdicts: list[Verdict]) -> pd.DataFrame:
+def marked(table: pd.DataFrame, findings: Findings | None, outcomes: list[Outcome]) -> pd.DataFrame:
     """The coefficients, with the names of what overturns each finding."""
     marks = {name: np.full(len(table), "", dtype=object) for name in (*MARKS.values(), "community_shift")}
-    for verdict in verdicts:
+    for outcome in outcomes:
         assert findings is not None
-        overturned = findings.rows[verdict.applies & verdict.overturns]
-        if verdict.check == "richness":
-            marks["community_shift"][findings.rows[verdict.applies]] = "beyond"
+        overturned = findings.rows[outcome.applies & outcome.overturns]
+        if outcome.check == "richness":
+            marks["community_shift"][findings.rows[outcome.applies]] = "beyond"
             marks["community_shift"][overturned] = "within"
-        elif verdict.check in MARKS:
-            cells = marks[MARKS[verdict.check]]
-            cells[overturned] = [f"{cell}{SEPARATOR * bool(cell)}{verdict.name}" for cell in cells[overturned]]
+        elif outcome.check in MARKS:
+            cells = marks[MARKS[outcome.check]]
+            cells[overturned] = [f"{cell}{SEPARATOR * bool(cell)}{outcome.name}" for cell in cells[overturned]]
     return table.assign(**marks)
 
 
-def refit_table(table: pd.DataFrame, findings: Findings, verdicts: list[Verdict]) -> pd.DataFrame | None:
+def refit_table(table: pd.DataFrame, findings: Findings, outcomes: list[Outcome]) -> pd.DataFrame | None:
     """A row for each finding and each model that it was fitted under again; None if there are none."""
     frames = []
-    for verdict in verdicts:
-        if verdict.fit is not None and (where := verdict.applies).any():
+    for outcome in outcomes:
+        if outcome.fit is not None and (where := outcome.applies).any():
             rows = findings.rows[where]
             columns = {
                 **{name: table[name].to_numpy()[rows] for name in ("feature_id", "term")},
-                "check": verdict.check,
-                "column": verdict.name,
-                "n_samples": np.int64(verdict.fit.n_samples),
-                **{name: verdict.fit.estimates[name][where] for name in REFIT_FIGURES},
-                "share_kept": np.nan if verdict.kept is None else verdict.kept[where],
-                "overturned": verdict.overturns[where],
+                "check": outcome.check,
+                "column": outcome.name,
+                "n_samples": np.int64(outcome.fit.n_samples),
+                **{name: outcome.fit.estimates[name][where] for name in REFIT_FIGURES},
+                "share_kept": np.nan if outcome.kept is None else outcome.kept[where],
+                "overturned": outcome.overturns[where],
             }
             frames.append(pd.DataFrame(columns, rows))
     return pd.concat(frames).sort_index(kind="stable").reset_index(drop=True) if frames else None

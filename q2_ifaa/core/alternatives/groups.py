@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..numerics import Subjects, residualise
+from ..record import FewGroups, GroupingFound
 from ..study import Design, Study, within_shares
 from .columns import Unnamed
-from .findings import Verdict
+from .findings import Outcome
 from .likeness import likeness
 from .ties import Tie, tie_to_terms
 from .trial import Trial
@@ -39,16 +40,16 @@ class Grouping:
         return self.n_groups >= MANY_GROUPS or bool(self.tie.left.min() < MOSTLY_BETWEEN)
 
 
-def find_groupings(trial: Trial, columns: list[Unnamed]) -> tuple[list[dict[str, Any]], list[Tie | Grouping]]:
+def find_groupings(trial: Trial, columns: list[Unnamed]) -> tuple[list[GroupingFound], list[Tie | Grouping]]:
     """The record of the groupings that the model lacks, finest first; and the other columns tied to a term.
 
     The samples that are most alike are grouped first. The other columns are then judged over those groups: so a cage
     must add to what its mice share, and a person's sex counts once however often they were sampled.
     """
-    design, settings = trial.study.design, trial.study.settings
+    design = trial.study.design
     units = design.subjects.levels[-1] if design.subjects else None
     options = ["subject", "cluster"] if units is None else ["cluster"]
-    records: list[dict[str, Any]] = []
+    records: list[GroupingFound] = []
     named: dict[str, Unnamed] = {}
     while True:
         tied = [found for column in columns if (found := _examine(trial, column, units))]
@@ -63,7 +64,7 @@ def find_groupings(trial: Trial, columns: list[Unnamed]) -> tuple[list[dict[str,
         else:
             return records, tied
         option, named = options.pop(0), trying
-        records.append(_record(trial, grouping, option, study) | {"replaces": getattr(settings, option)})
+        records.append(_record(trial, grouping, option, study))
         units = Subjects(named[option].codes)
         names = {(each.tie if isinstance(each, Grouping) else each).column.name for each in tied} - {roles[option]}
         columns = [column for column in columns if column.name in names]
@@ -88,14 +89,15 @@ def _filled_in(column: Unnamed, units: Subjects | None) -> Unnamed:
     return replace(column, values=np.unique(labels, return_inverse=True)[1][codes].astype(float))
 
 
-def _record(trial: Trial, grouping: Grouping, option: str, study: Study) -> dict[str, Any]:
+def _record(trial: Trial, grouping: Grouping, option: str, study: Study) -> GroupingFound:
     findings, name, n_lost = trial.findings, grouping.tie.column.name, None
     if findings.significant.any() and (fit := trial.refitter.fit(study, every_feature=True)):
         lost = ~findings.stand_in(fit)
-        n_lost = trial.add(Verdict(option, name, findings.significant, lost, fit))
+        n_lost = trial.add(Outcome(option, name, findings.significant, lost, fit))
     return {
         "column": name,
         "option": option,
+        "replaces": getattr(trial.study.settings, option),
         "n_groups": grouping.n_groups,
         "correlation": grouping.correlation,
         "inflation": float(grouping.inflation),
@@ -103,7 +105,7 @@ def _record(trial: Trial, grouping: Grouping, option: str, study: Study) -> dict
     }
 
 
-def too_few_groups(trial: Trial) -> dict[str, Any] | None:
+def too_few_groups(trial: Trial) -> FewGroups | None:
     """A few large groups that each hold the whole comparison, as sites do, if adjusting for them finds far more."""
     design, settings = trial.study.design, trial.study.settings
     if design.subjects is None:
@@ -121,7 +123,7 @@ def too_few_groups(trial: Trial) -> dict[str, Any] | None:
     n_own = int(trial.findings.counted[trial.findings.is_feature].sum())
     if fit is None or fit.n_findings < max(2 * n_own, n_own + FEW_MORE):
         return None
-    return {"column": name, "option": option, "n_groups": len(groups), "n_findings": fit.n_findings}
+    return {"column": column.name, "option": option, "n_groups": len(groups), "n_findings": fit.n_findings}
 
 
 def misleading_groups(tie: Tie, design: Design, units: Subjects | None, profiles: np.ndarray) -> Grouping | None:

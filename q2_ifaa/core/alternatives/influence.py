@@ -6,7 +6,7 @@ import numpy as np
 
 from ..numerics import LeastSquares, Subjects
 from .explained import MOST_KEPT
-from .findings import Verdict
+from .findings import Outcome
 from .trial import Trial
 
 
@@ -25,7 +25,7 @@ def single_units(trial: Trial) -> int:
     if design.subjects is not None and study.subjects is not None:
         names = study.subjects[np.unique(design.subjects.codes, return_index=True)[1]].tolist()
     return sum(
-        trial.add(Verdict("without", names[unit], culprits == unit, culprits == unit))
+        trial.add(Outcome("without", names[unit], culprits == unit, culprits == unit))
         for unit in np.unique(culprits[culprits >= 0])
     )
 

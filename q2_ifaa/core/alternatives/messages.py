@@ -3,32 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ..record import Adjusted, Also, Alternatives, Cure, FewGroups, GroupingFound, Remark, Run, Shift, Term, settings_of
 from ..study import counted, listed, quoted
 from .groups import MANY_GROUPS
 
 MANY_EXPLAINED = 0.2  # of the findings; one that takes fewer is named beside each of them, and in no warning
-TOO_WIDE = "Nothing else that could explain the findings was tried, since the model has too many columns to refit."
+TOO_WIDE = Remark(
+    "Nothing else that could explain the findings was tried, since the model has too many columns to refit."
+)
 
-Record = dict[str, Any]
 
-
-def warnings(record: Record) -> list[dict[str, str]]:
+def warnings(record: Alternatives, metadata: pd.DataFrame) -> Iterator[Remark]:
     n_findings = record["n_findings"]
-    found = [("not_independent", _not_independent(each, n_findings)) for each in record["groupings"]]
-    if record["few_groups"]:
-        found.append(("few_groups", _few_groups(record["few_groups"])))
+    grouped = {each["option"]: each["column"] for each in record["groupings"]}  # a cluster needs its subjects
+    for each in record["groupings"]:
+        yield Remark(_not_independent(each, n_findings), "not_independent", grouped, [each["column"]])
+    if few := record["few_groups"]:
+        cure = {few["option"]: None, **_adjusting(few["column"], metadata[few["column"]].dtype.kind in "iuf")}
+        yield Remark(_few_groups(few), "few_groups", cure, [few["column"]])
     many = [each for each in record["adjusted"] if each["n_explained"] >= max(MANY_EXPLAINED * each["n_findings"], 2)]
     if many:
-        found.append(("explained", _explained(sorted(many, key=lambda each: -each["n_explained"]), n_findings)))
-    return [{"code": code, "message": message} for code, message in found]
+        many.sort(key=lambda each: -each["n_explained"])
+        cure = _adjusting(many[0]["column"], many[0]["as_labels"])
+        yield Remark(_explained(many, n_findings), "explained", cure, [each["column"] for each in many])
 
 
-def _not_independent(grouping: Record, n_findings: int) -> str:
-    name, option, n_groups, n_lost = (grouping[key] for key in ("column", "option", "n_groups", "n_lost"))
+def _adjusting(column: str, as_labels: bool) -> Cure:
+    return dict.fromkeys(["adjust", "categorical"] if as_labels else ["adjust"], Also([column]))
+
+
+def _not_independent(grouping: GroupingFound, n_findings: int) -> str:
+    name, option, n_groups, n_lost = grouping["column"], grouping["option"], grouping["n_groups"], grouping["n_lost"]
     units = "Samples" if option == "subject" else "Clusters" if grouping["replaces"] else "Subjects"
     instead = f", in place of {grouping['replaces']!r}" if grouping["replaces"] else ""
     text = (
@@ -45,7 +54,7 @@ def _not_independent(grouping: Record, n_findings: int) -> str:
     return text
 
 
-def _few_groups(few: Record) -> str:
+def _few_groups(few: FewGroups) -> str:
     name, option = few["column"], few["option"]
     people = (
         " If they are people or animals that were sampled again and again, leave it." if option == "subject" else ""
@@ -57,7 +66,7 @@ def _few_groups(few: Record) -> str:
     )
 
 
-def _explained(many: list[Record], n_findings: int) -> str:
+def _explained(many: list[Adjusted], n_findings: int) -> str:
     first, *others = many
     name = first["column"]
     also = listed(f"{each['column']!r} {each['n_explained']:,}" for each in others)
@@ -71,15 +80,15 @@ def _explained(many: list[Record], n_findings: int) -> str:
     )
 
 
-def notes(record: Record, run: Record) -> list[str]:
+def notes(record: Alternatives, run: Run) -> list[Remark]:
     terms = {term["name"]: term for term in run["model"]["terms"]}
     return [*(_shift(shift, terms[shift["term"]]) for shift in record["shifts"]), *_on_columns(record, run)]
 
 
-def _shift(shift: Record, term: Record) -> str:
-    first, *others = term["parts"]
+def _shift(shift: Shift, term: Term) -> Remark:
+    first = term["parts"][0]
     change, n, n_beyond = np.expm1(shift["richness_lfc"]), shift["n_findings"], shift["n_beyond"]
-    if others or first["level"] is None:
+    if term["kind"] not in ("difference", "curve"):
         fact = f"richness, the number of features seen, {'rises' if change > 0 else 'falls'} along {term['name']!r}"
     else:
         where = "".join(f"where {at['column']!r} is {_shown(at['value'])}, " for at in term["at"])
@@ -88,33 +97,41 @@ def _shift(shift: Record, term: Record) -> str:
             f"{'more' if change > 0 else 'fewer'} of the tested features than {first['baseline']!r}"
         )
     beyond = f"{n_beyond:,} of {counted(n, 'finding')} {'stands' if n_beyond == 1 else 'stand'} out beyond that"
-    return f"The whole community shifts: {fact} (p = {max(shift['p'], 1e-99):.1g}), and {beyond}."
+    message = f"The whole community shifts: {fact} (p = {max(shift['p'], 1e-99):.1g}), and {beyond}."
+    return Remark(message, terms=[term["name"]], topic="richness")
 
 
 def _shown(value: str | float) -> str:
     return repr(value) if isinstance(value, str) else f"{value:.4g}"
 
 
-def _on_columns(record: Record, run: Record) -> Iterator[str]:
+def _on_columns(record: Alternatives, run: Run) -> Iterator[Remark]:
     if names := record["inseparable"]:
         tested, *others = (repr(column["name"]) for column in run["model"]["columns"] if column["tested"])
         go, it, one = ("go", "they are", "one of them") if names[1:] else ("goes", "it is", "it")
-        yield (
+        yield Remark(
             f"{_columns(names)} {go} so closely with {'a tested one' if others else tested} that their effects cannot "
             f"be told apart. That does no harm if {it} the same thing under another name. Otherwise, any finding "
-            f"could be due to {one} instead."
+            f"could be due to {one} instead.",
+            columns=names,
+            topic="inseparable",
         )
     if names := record["nested"]:
-        option = "cluster" if run["settings"]["subject"] else "subject"
-        yield (
+        option = "cluster" if settings_of(run).subject else "subject"
+        yield Remark(
             f"{_columns(names)} {'divide' if names[1:] else 'divides'} each side of the comparison into smaller "
             "groups. Their samples were not clearly alike, though a few groups cannot show that well. If they are "
-            f"cages, sites or batches, it is safer to give the column as `{option}`."
+            f"cages, sites or batches, it is safer to give the column as `{option}`.",
+            cure=None if names[1:] else {option: names[0]},
+            columns=names,
+            topic="nested",
         )
     if names := record["untried"]:
-        yield (
+        yield Remark(
             f"{_columns(names)} also {'go' if names[1:] else 'goes'} with both what was tested and the findings, but "
-            f"{'were' if names[1:] else 'was'} not adjusted for. To see what one explains, give it in `adjust`."
+            f"{'were' if names[1:] else 'was'} not adjusted for. To see what one explains, give it in `adjust`.",
+            columns=names,
+            topic="untried",
         )
 
 

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
 from ..anchor import Anchor
 from ..numerics import LeastSquares, residualise
+from ..record import Shift
 from ..study import Design
 from .features import matched
-from .findings import Verdict
+from .findings import Outcome
 from .trial import Trial
 
 SHIFT_P = 0.01  # at 0.05, many studies would be told of a shift of a few per cent
 
 
-def community_shifts(trial: Trial) -> list[dict[str, Any]]:
+def community_shifts(trial: Trial) -> list[Shift]:
     """The terms with findings along which richness shifts. A finding stands out if it is one at equal richness too.
 
     Where the change in load is known, richness at matched depth follows it, and adjusting would only take it out again.
@@ -32,7 +31,7 @@ def community_shifts(trial: Trial) -> list[dict[str, Any]]:
         return []
     fit = trial.refitter.fit_beside(trial.anchor, richness)
     within = ~findings.stand_in(fit)
-    trial.add(Verdict("richness", "", findings.significant & shifted, within, fit))
+    trial.add(Outcome("richness", "", findings.significant & shifted, within, fit))
     return [
         {
             "term": design.terms[j].name,

@@ -14,7 +14,7 @@ from ..reads import Reads
 from ..study import Study
 from ..taxa import parts_of_taxa
 from .features import Cells, matched, matched_sums, panel, profiles
-from .findings import Findings, Verdict
+from .findings import Findings, Outcome
 from .refits import Refitter
 from .ties import Terms
 
@@ -24,7 +24,7 @@ class Trial:
     anchor: Anchor
     findings: Findings
     refitter: Refitter
-    verdicts: list[Verdict] = field(default_factory=list)
+    outcomes: list[Outcome] = field(default_factory=list)
 
     @property
     def study(self) -> Study:
@@ -52,7 +52,7 @@ class Trial:
             reads, weights = self._parts
             yield from matched_sums(self.anchor, reads, weights[nodes[~is_feature]])
 
-    def add(self, verdict: Verdict) -> int:
-        """Keep a verdict, and count the findings that it overturns."""
-        self.verdicts.append(verdict)
-        return int((verdict.applies & verdict.overturns & self.findings.counted).sum())
+    def add(self, outcome: Outcome) -> int:
+        """Keep an outcome, and count the findings that it overturns."""
+        self.outcomes.append(outcome)
+        return int((outcome.applies & outcome.overturns & self.findings.counted).sum())

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..datatypes import Coefficients
+from ..record import AnyRun, Remark
 from ..study import counted, quoted
 from .ids import check_ids, with_common_taxon_ids
 from .overlap import check_overlap
@@ -28,11 +29,13 @@ class Cohorts:
     """The results by name, and what has been found worth saying of them."""
 
     results: dict[str, Coefficients]
-    warnings: list[dict[str, str]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    remarks: list[Remark]
 
-    def warn(self, code: str, message: str) -> None:
-        self.warnings.append({"code": code, "message": message})
+    def warn(self, code: str, message: str, *terms: str) -> None:
+        self.remarks.append(Remark(message, code, terms=terms))
+
+    def note(self, message: str, *terms: str) -> None:
+        self.remarks.append(Remark(message, terms=terms))
 
 
 def check_cohorts(results: Sequence[Coefficients], names: Sequence[str] | None) -> Cohorts:
@@ -50,7 +53,7 @@ def check_cohorts(results: Sequence[Coefficients], names: Sequence[str] | None) 
     named = dict(zip(_check_names(names, len(results)), results, strict=True))
     _check_actions(named)
     synonyms = join_synonyms(named)
-    cohorts = Cohorts(with_common_taxon_ids(synonyms.results), notes=synonyms.notes)
+    cohorts = Cohorts(with_common_taxon_ids(synonyms.results), list(map(Remark, synonyms.notes)))
     for message in synonyms.warnings:
         cohorts.warn("ambiguous_taxa", message)
     for message in check_overlap(cohorts.results):
@@ -58,7 +61,7 @@ def check_cohorts(results: Sequence[Coefficients], names: Sequence[str] | None) 
     for code, message in (*check_ids(cohorts.results), *_doubts(cohorts.results)):
         cohorts.warn(code, message)
     if any(len(result.global_tests) for result in results):
-        cohorts.notes.append("The cohorts' global tests have no size or direction, and were not pooled.")
+        cohorts.note("The cohorts' global tests have no size or direction, and were not pooled.")
     return cohorts
 
 
@@ -76,12 +79,13 @@ def _check_names(given: Sequence[str] | None, n: int) -> list[str]:
     return list(map(str, names))
 
 
-def _check_actions(results: dict[str, Coefficients]) -> None:
+def _check_actions(results: Mapping[str, Coefficients[AnyRun]]) -> None:
     scales = {}
     for name, result in results.items():
-        if result.run["action"] == "combine":
+        run = result.run
+        if run["action"] == "combine":
             raise ValueError(f"{name!r} is a pooled result itself. Give the coefficients of its cohorts instead.")
-        reference = result.run["settings"].get("reference_feature")
+        reference = run["model"]["ratios_to"]
         scales["abundance" if reference is None else f"ratios to {reference!r}"] = name
     if len(scales) > 1:
         found = "; ".join(f"{name!r} measures {scale}" for scale, name in scales.items())
@@ -109,13 +113,10 @@ def _doubts(results: dict[str, Coefficients]) -> Iterator[tuple[str, str]]:
             "differ for that reason alone, so findings are lost and the pooled changes have no one "
             "meaning. Pool only cohorts of one kind, or run `estimate` on all of them in the same way.",
         )
-    if old := [name for name, result in results.items() if result.run["format_version"] == 1]:
+    if old := [name for name, result in results.items() if not result.run["offers"]["odds_ratios"]]:
         yield (
             "old_format",
             f"The results of {quoted(old)} are of format version 1, which holds no odds ratios. Only their abundance "
             "was pooled, so features that they gained or lost can be missed. Run `estimate` on them again if you have "
             "the tables.",
         )
-    for name, result in results.items():
-        for warning in result.run["diagnostics"]["warnings"]:
-            yield warning["code"], f"In {name!r}: {warning['message']}"

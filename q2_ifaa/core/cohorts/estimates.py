@@ -9,8 +9,9 @@ import pandas as pd
 from scipy import special
 
 from ..datatypes import COHORT_FIGURES, Coefficients
+from ..record import Run, Term, figures_of, settings_of
 from .checks import Cohorts
-from .meanings import Record, spread, steps, unit
+from .meanings import spread, unit
 from .terms import SharedTerm
 
 INTERVALS = {
@@ -33,10 +34,10 @@ def line_up(cohorts: Cohorts, terms: list[SharedTerm]) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True).sort_values("feature_id", kind="stable", ignore_index=True)
 
 
-def _turned(result: Coefficients, term: Record, factor: float) -> pd.DataFrame:
+def _turned(result: Coefficients, term: Term, factor: float) -> pd.DataFrame:
     given = result.table[result.table["term"] == term["name"]]
     rows = given.reindex(columns=["feature_id", *COHORT_FIGURES]).assign(rank=given.get("rank", ""))
-    if result.run["format_version"] == 1:
+    if not result.run["offers"]["odds_ratios"]:
         rows["p_presence"] = np.nan
     for estimate, (se, lower, upper) in INTERVALS.items():
         rows[[estimate, lower, upper]] = (
@@ -56,18 +57,18 @@ def _turned(result: Coefficients, term: Record, factor: float) -> pd.DataFrame:
     )
 
 
-def _assumed_se(run: Record, term: Record) -> float:
+def _assumed_se(run: Run, term: Term) -> float:
     """The part of the anchor's error that comes from `load_fold_range`, and not from this cohort's data.
 
     Whatever makes that belief wrong in one cohort of a disease makes it wrong in the next.
     """
     if run["model"]["anchor"] != "load_fold_range":
         return 0.0
-    whole = next(entry["load_lfc_se"] for entry in run["diagnostics"]["terms"] if entry["term"] == term["name"])
+    whole = figures_of(term, run)["load_lfc_se"] or 0.0
     # That holds the scatter of these samples' totals too, which can be taken out where the range applies as it stands.
     baselines = {column["name"]: column["baseline"] for column in run["model"]["columns"]}
     as_it_stands = all(part["baseline"] == baselines[part["column"]] for part in term["parts"]) and unit(term) == 1
-    stated = np.ptp(np.log(run["settings"]["load_fold_range"])) / (2 * special.ndtri(0.975))
+    stated = np.ptp(np.log(settings_of(run).load_fold_range)) / (2 * special.ndtri(0.975))
     return min(stated, whole) if as_it_stands else whole
 
 
@@ -86,8 +87,8 @@ def _typical_lfc_variance(rows: pd.DataFrame, assumed: float) -> pd.Series:
     return per_sample.median() / rows["n_present"] if len(per_sample) else rows["se"] ** 2
 
 
-def _least_odds_variance(n_present: pd.Series, term: Record, run: Record) -> pd.Series:
+def _least_odds_variance(n_present: pd.Series, term: Term, run: Run) -> pd.Series:
     """(1 / present + 1 / absent) / var(x), the variance of a logistic slope, with the levels' var(x) at its largest."""
-    levels = prod((len(found) - 1) / 2 for part in term["parts"] if (found := steps(term, part)))
+    levels = prod((len(part["levels"]) - 1) / 2 for part in term["parts"] if part["levels"])
     deviation = levels * (spread(term, run) or 1) / unit(term)
     return (1 / (n_present + 1) + 1 / (len(run["samples"]["ids"]) - n_present + 1)) / deviation**2

@@ -22,7 +22,7 @@ SAME_IDS = (
 
 def with_common_taxon_ids(results: Mapping[str, Coefficients]) -> dict[str, Coefficients]:
     """`ranks` adds a `;` to a taxon's id where a feature has that id. If any cohort needs one, all must have it."""
-    ranked = {name: result for name, result in results.items() if result.run["action"] == "ranks"}
+    ranked = {name: result for name, result in results.items() if "ranks" in result.run}
     taken = {feature for result in ranked.values() for feature in features(result.table)}
 
     def free(taxon: str) -> str:

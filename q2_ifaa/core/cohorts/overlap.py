@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import Any
 
 import pandas as pd
 
 from ..datatypes import Coefficients
+from ..record import Samples
 from ..study import counted, quoted
-
-Samples = dict[str, Any]  # run.json's `samples`
 
 SAME_BY_CHANCE = 1  # samples with the same id and the same total in two unrelated cohorts
 # The same real samples' offsets in two runs have a rank correlation of 0.88 or more. Two groups of unequal depth,
@@ -42,12 +40,14 @@ def _some(ids: list[str]) -> str:
 
 def _fingerprints(samples: Samples) -> set[tuple[str, str, float]]:
     """Each id with the figures that no other sample of its cohort has. Scaled totals differ only by rounding."""
-    keys = ("totals", "offsets") if max(samples["totals"]) > 1.01 * min(samples["totals"]) else ("offsets",)
-    times: dict[str, Counter[float]] = {key: Counter(samples[key]) for key in keys}
+    figures: dict[str, Sequence[float | None]] = {"offsets": samples["offsets"]}
+    if max(samples["totals"]) > 1.01 * min(samples["totals"]):
+        figures["totals"] = samples["totals"]
+    times = {key: Counter(values) for key, values in figures.items()}
     return {
         (name, key, value)
-        for key in keys
-        for name, value in zip(samples["ids"], samples[key], strict=True)
+        for key, values in figures.items()
+        for name, value in zip(samples["ids"], values, strict=True)
         if value and times[key][value] == 1
     }
 

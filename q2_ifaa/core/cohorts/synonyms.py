@@ -9,6 +9,7 @@ from itertools import takewhile
 
 from ..datatypes import FEATURE_RANK, Coefficients
 from ..lineages import Level, are_lineages, read_levels
+from ..record import Run
 from ..study import counted, listed, quoted
 from .ids import NUMBERED, features
 
@@ -83,8 +84,8 @@ def _renamed(result: Coefficients, common: dict[tuple[bool, str], str]) -> Coeff
         common.get((False, name) if rank == FEATURE_RANK else (True, name.rstrip(";")), name)
         for name, rank in zip(table["feature_id"], table.get("rank", [FEATURE_RANK] * len(table)), strict=True)
     ]
-    totals = [common.get((True, taxon.rstrip(";")), taxon) for taxon in checks.get("taxa_as_total", ())]
-    run = {**result.run, "diagnostics": {**checks, "taxa_as_total": totals}}
+    totals = [common.get((True, taxon.rstrip(";")), taxon) for taxon in checks["taxa_as_total"]]
+    run: Run = {**result.run, "diagnostics": {**checks, "taxa_as_total": totals}}
     return replace(result, table=table.assign(feature_id=ids), run=run)
 
 

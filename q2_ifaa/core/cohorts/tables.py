@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..datatypes import COHORT_FIGURES, FEATURE_RANK, Coefficients
 from ..numerics import two_sided
+from ..record import PooledRun
 from ..study import quoted
 from ..taxa import AS_TOTAL
 from .agreement import on_opposed
@@ -25,7 +26,7 @@ SUPPORT_P = 0.05  # the other cohorts bear out one feature that was singled out 
 
 def pooled_coefficients(
     cohorts: Cohorts, terms: list[SharedTerm], rows: pd.DataFrame, given: dict[str, Any]
-) -> Coefficients:
+) -> Coefficients[PooledRun]:
     """`rows` are from `line_up`, and `given` holds the parameters of `combine`."""
     ids, names = pd.Index(rows["feature_id"].unique()), pd.Index(list(cohorts.results))
     term_names = pd.Index([term.record["name"] for term in terms])
@@ -51,7 +52,7 @@ def pooled_coefficients(
     leaning = np.sign(np.nan_to_num(abundance.z) + np.nan_to_num(presence.z))
     for term, z in zip(term_names, signed_deviate(grid("p"), leaning), strict=True):
         for message in on_opposed(z, names, term):
-            cohorts.warn("cohort_opposed", message)
+            cohorts.warn("cohort_opposed", message, term)
 
     # From here arrays are features x terms x cohorts.
     own = (grid("significant") == 1).swapaxes(0, 1)
@@ -105,7 +106,7 @@ def pooled_coefficients(
     needed = (whole.significant[..., None] & ~holds).reshape(len(table), -1)
     opposed = ((way > 0).any(axis=2) & (way < 0).any(axis=2)).ravel()
     checks = (result.run["diagnostics"] for result in cohorts.results.values())
-    lineages = {taxon.rstrip(";") for each in checks for taxon in each.get("taxa_as_total", ())}
+    lineages = {taxon.rstrip(";") for each in checks for taxon in each["taxa_as_total"]}
     totals = {name for name in ids[ranks != FEATURE_RANK] if name.rstrip(";") in lineages}
     table["note"] = [
         _note(row, names[finds], names[needs], split, totals)
@@ -119,7 +120,7 @@ def pooled_coefficients(
         p_without=p_without[at], q_without=q_without[at], finding_without=holds[at]
     )
     no_global_tests = next(iter(cohorts.results.values())).global_tests.iloc[:0]
-    return Coefficients(table, no_global_tests, record_pooling(cohorts, terms, table, given), parts)
+    return Coefficients(table, no_global_tests, record_pooling(cohorts, terms, table, given, sorted(totals)), parts)
 
 
 def _means(evidence: Evidence) -> Mean:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from ..datatypes import Coefficients
+from ..record import Run, Term
 from ..study import quoted
-from .meanings import Own, Record, kind, numbers, steps, within, worded
+from .meanings import Own, numbers, within, worded
 
 
 def read_map(
-    entries: Sequence[str], terms: dict[Own, Record], results: Mapping[str, Coefficients]
+    entries: Sequence[str], terms: dict[Own, Term], results: Mapping[str, Coefficients]
 ) -> dict[Own, tuple[Own, int]]:
     """Each mapped term's target and sign. Names may hold `=` and `:`, so an entry is read by the names that exist."""
     mapped = {}
@@ -50,7 +51,7 @@ def read_map(
     return mapped
 
 
-def advice(target: Own, spare: Sequence[Own], terms: dict[Own, Record]) -> str:
+def advice(target: Own, spare: Sequence[Own], terms: dict[Own, Term]) -> str:
     """How to map one of the `spare` terms to `target`, or nothing if none could be the same comparison.
 
     An entry will be copied as it stands. So its sign is given only with what the user must know to be true for it.
@@ -65,7 +66,7 @@ def advice(target: Own, spare: Sequence[Own], terms: dict[Own, Record]) -> str:
         differing = columns(*own) ^ columns(*target)
         if within(terms[own]) or within(terms[target]):  # only the user knows which levels correspond
             return False
-        return kind(terms[own]) == kind(terms[target]) and not differing & columns(own[0]) & columns(target[0])
+        return terms[own]["kind"] == terms[target]["kind"] and not differing & columns(own[0]) & columns(target[0])
 
     own = min(filter(could_be, spare), key=lambda own: columns(*own) != columns(*target), default=None)
     if own is None:
@@ -74,37 +75,37 @@ def advice(target: Own, spare: Sequence[Own], terms: dict[Own, Record]) -> str:
     opening = f"If {worded(terms[own])} in {own[0]!r} and {worded(terms[target])} in {target[0]!r} are one comparison"
     if sign := _proven_sign(terms[own], terms[target]):
         return f"{opening}, say so in `term_map`, as {entries[sign]}."
-    if kind(terms[own]) == "a difference":
-        level, other = terms[own]["parts"][0]["level"], terms[target]["parts"][0]
-        same, reverse = (f"{level!r} means {other[end]!r}" for end in ("level", "baseline"))
+    if terms[own]["kind"] == "difference":
+        level = terms[own]["parts"][0]["level"]
+        reverse, same = (f"{level!r} means {other!r}" for other in terms[target]["parts"][0]["levels"])
     else:
         same, reverse = "they run the same way", "one is the other turned round"
     return f"{opening}, say in `term_map` which way round: if {same}, {entries[1]}; but if {reverse}, {entries[-1]}."
 
 
-def _measures(term: Record, run: Record) -> set[tuple[str, ...]]:
+def _measures(term: Term, run: Run) -> set[tuple[str, ...]]:
     """What its effects may be taken as, part by part. A number that is 0 or 1 has a slope that is a difference too."""
     found: set[tuple[str, ...]] = {()}
     for part in term["parts"]:
         values = set(numbers(part, run))
-        one_step = len(steps(term, part)) == 2 or (len(values) == 2 and max(values) - min(values) == 1)
+        one_step = len(part["levels"]) == 2 or (len(values) == 2 and max(values) - min(values) == 1)
         options = ["difference"] * one_step + ["slope"] * (part["level"] is None)
         found = {tuple(sorted((*before, option))) for before in found for option in options}
     return found
 
 
-def _common(first: Record, second: Record) -> list[str]:
+def _common(first: Term, second: Term) -> list[str]:
     """The levels of one main effect that the other has too, whatever their letter case."""
     if len(first["parts"]) > 1 or len(second["parts"]) > 1:
         return []
-    return [level for level in steps(first, first["parts"][0]) if level.casefold() in _folded_steps(second)]
+    return [level for level in first["parts"][0]["levels"] if level.casefold() in _folded_steps(second)]
 
 
-def _folded_steps(term: Record) -> list[str]:
-    return [level.casefold() for level in steps(term, term["parts"][0])]
+def _folded_steps(term: Term) -> list[str]:
+    return [level.casefold() for level in term["parts"][0]["levels"]]
 
 
-def _proven_sign(first: Record, second: Record) -> int:
+def _proven_sign(first: Term, second: Term) -> int:
     """1 if the levels that two terms share show them to run the same way, -1 if opposite ways, and otherwise 0."""
     common, ours, theirs = [level.casefold() for level in _common(first, second)], *map(_folded_steps, (first, second))
     if len(common) > 1:

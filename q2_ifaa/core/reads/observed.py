@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..record import AnchorKind
 from ..study import Study, feature_rows
 from .capacity import check_capacity
 from .recovery import Reads, as_given, recover_reads
@@ -22,7 +23,7 @@ class Observed:
     known: np.ndarray | None  # rows of the given references; empty with a load for all; else None
 
     @property
-    def anchor_kind(self) -> str:
+    def anchor_kind(self) -> AnchorKind:
         """What no change is measured against, as run.json names it."""
         if self.study.load is not None:
             return "partial_load" if self.known is None else "load"

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy import special
 
+from .. import record
 from ..anchor import TOO_SHALLOW, Anchor, matched_slopes
 from ..effects import Effects
 from ..numerics import find_peak, residualise
@@ -18,7 +18,9 @@ from .warnings import on_curves, on_depth, on_known_anchor, on_majority, on_samp
 POWER = 0.8  # at which a change counts as one that the study could have shown
 
 
-def diagnose(anchor: Anchor, effects: Effects) -> dict[str, Any]:
+def diagnose(
+    anchor: Anchor, effects: Effects, terms: list[record.Term]
+) -> tuple[list[record.TermFigures], list[record.Remark]]:
     observed, design, used = anchor.observed, anchor.design, anchor.deep_enough
     gaps = matched_slopes(design, anchor.depths.offset)
     left = np.zeros(len(design.terms))
@@ -33,41 +35,43 @@ def diagnose(anchor: Anchor, effects: Effects) -> dict[str, Any]:
     blind = majority - load
     if observed.known is not None:
         blind = np.array([_blind_error(lfc, se) for lfc, se in zip(effects.lfc.T, effects.se.T, strict=True)])
-    terms = [
-        {
-            "term": term.name,
-            "depth_gap": design.contrasts[j] @ gaps,
-            "depth_gap_left": left[j],
-            "agreement": _agreement(effects.lfc[:, j], effects.half_width[:, j]),
-            "blind_error": None if by_majority else blind[j],
-            "load_lfc": load[j],
-            "load_lfc_se": load_se[j],
-            "majority_lfc": majority[j],
-            "majority_lfc_se": majority_se[j],
-            "majority_weight": trust[j] if by_majority else None,
-            **_support(term, design),
-            **_detectable(effects, j, observed.study.settings),
-        }
-        for j, term in enumerate(design.terms)
-    ]
+    figures: list[record.TermFigures] = []
+    for j, term in enumerate(design.terms):
+        n_samples, n_subjects, n_within = _support(term, design)
+        detectable, detectable_best = _detectable(effects, j, observed.study.settings)
+        figures.append(
+            {
+                "term": term.name,
+                "depth_gap": design.contrasts[j] @ gaps,
+                "depth_gap_left": left[j],
+                "agreement": _agreement(effects.lfc[:, j], effects.half_width[:, j]),
+                "blind_error": None if by_majority else blind[j],
+                "load_lfc": load[j],
+                "load_lfc_se": load_se[j],
+                "majority_lfc": majority[j],
+                "majority_lfc_se": majority_se[j],
+                "majority_weight": trust[j] if by_majority else None,
+                "n_samples": n_samples,
+                "n_subjects": n_subjects,
+                "n_subjects_within": n_within,
+                "detectable_lfc": detectable,
+                "detectable_lfc_best": detectable_best,
+            }
+        )
     # The fold difference in depth between the two ends of the tested columns.
     trend = (design.matrix @ gaps)[used]
     depth_ratio = float(np.exp(np.subtract(*np.quantile(trend, [0.95, 0.05]))))
-    warnings = [
-        *(on_majority(anchor, effects, trust) if by_majority else on_known_anchor(anchor, effects)),
+    return figures, [
+        *(on_majority(anchor, effects, terms, trust) if by_majority else on_known_anchor(anchor, effects)),
         *on_samples(observed),
-        *({"code": code, "message": message} for code, message in observed.study.warnings),
+        *observed.study.remarks,
         *on_depth(anchor, depth_ratio),
         *on_curves(anchor),
+        *map(record.Remark, _notes(anchor)),
     ]
-    return {
-        "terms": terms,
-        "warnings": warnings,
-        "notes": [*observed.study.notes, *_notes(anchor)],
-    }
 
 
-def _support(term: Term, design: Design) -> dict[str, int | None]:
+def _support(term: Term, design: Design) -> tuple[int, int | None, int | None]:
     """The samples in the levels compared, their subjects, and those of the subjects in which the term varies."""
     used = np.ones(len(design.matrix), dtype=bool)
     for column, start, end in zip(term.columns, term.start, term.end, strict=True):
@@ -76,25 +80,21 @@ def _support(term: Term, design: Design) -> dict[str, int | None]:
     if term.at is not None and term.at[0].levels:
         used &= term.at[0].values == term.at[1]
     if design.subjects is None:
-        return {"n_samples": int(used.sum()), "n_subjects": None, "n_subjects_within": None}
+        return int(used.sum()), None, None
     subjects = design.subjects.take(used)
     varies = [subjects.sum(np.abs(subjects.centre(c.values[used] / np.ptp(c.values)))) > 1e-9 for c in term.columns]
-    return {
-        "n_samples": int(used.sum()),
-        "n_subjects": len(subjects),
-        "n_subjects_within": int(np.any(varies, axis=0).sum()),
-    }
+    return int(used.sum()), len(subjects), int(np.any(varies, axis=0).sum())
 
 
-def _detectable(effects: Effects, term: int, settings: Settings) -> dict[str, float]:
+def _detectable(effects: Effects, term: int, settings: Settings) -> tuple[float, float]:
     """The log fold change that would be found as a lone finding, in the median feature and the best tenth."""
     known = np.isfinite(effects.z_abundance[:, term])
     if not known.any():
-        return {"detectable_lfc": np.nan, "detectable_lfc_best": np.nan}
+        return np.nan, np.nan
     df, cutoff = effects.df[known, term], settings.fdr / (1 if settings.p_adjust_method == "none" else len(known))
     needed = special.stdtrit(df, POWER) - special.stdtrit(df, cutoff / 2)
     sizes = needed / np.hypot(effects.abundance_power[known, term], np.nan_to_num(effects.presence_power[known, term]))
-    return dict(zip(("detectable_lfc", "detectable_lfc_best"), np.quantile(sizes, [0.5, 0.1]), strict=True))
+    return np.quantile(sizes, 0.5), np.quantile(sizes, 0.1)
 
 
 def _agreement(lfc: np.ndarray, half_width: np.ndarray) -> float:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..datatypes import SIGNED_COUNT, Coefficients, Selection
+from ..record import TermFigures, settings_of
 
 # Of a feature's largest signed count. Without it, one stray selection would list a feature under a second term.
 LEAST_SHARE = 0.5
@@ -33,11 +34,16 @@ def with_set_a_as_findings(selection: Selection, coefficients: Coefficients) -> 
         load_lfc_max=np.nan,
     )
     # Margins, global tests and detectable changes all describe Phase 2's tests.
-    terms = [{**term, "detectable_lfc": None, "detectable_lfc_best": None} for term in run["diagnostics"]["terms"]]
+    terms: list[TermFigures] = [
+        {**term, "detectable_lfc": None, "detectable_lfc_best": None} for term in run["diagnostics"]["terms"]
+    ]
+    fwer = settings_of(run).fwer
     run = {
         **run,
         "action": "published",
-        "settings": {**run["settings"], "fdr": run["settings"]["fwer"], "p_adjust_method": "permutation"},
+        "settings": {**run["settings"], "fdr": fwer},
+        "offers": {**run["offers"], "margins": False},
+        "error_rate": {"method": "permutation", "level": fwer},
         "model": {**run["model"], "global_tests": []},
         "diagnostics": {**run["diagnostics"], "terms": terms},
     }

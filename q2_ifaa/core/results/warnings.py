@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
 from ..anchor import Anchor, information_left
 from ..effects import Effects
 from ..reads import Observed
-from ..study import quoted
+from ..record import Cure, Remark, Term, Without
+from ..study import listed, quoted
 
 LEAST_UNCHANGED = 0.6  # weak effects pass for none, so an estimate under this is no clear majority
 LEAST_INFORMATION = 0.3  # of a tested column's, once its curve in depth is adjusted for
@@ -97,11 +99,18 @@ MESSAGES = {
         "Check whether the shallow samples failed, or hold very little DNA."
     ),
 }
-Warnings = Iterator[dict[str, str]]
+Warnings = Iterator[Remark]
 
 
-def _warning(code: str, *details: object) -> dict[str, str]:
-    return {"code": code, "message": MESSAGES[code].format(*details)}
+def _warning(code: str, *details: object, cure: Cure | None = None, columns: Sequence[str] = ()) -> Remark:
+    return Remark(MESSAGES[code].format(*details), code, cure, columns)
+
+
+def _of_terms(code: str, terms: Sequence[Term], which: np.ndarray, *details: object) -> Remark:
+    """Its message names the terms that `which` (bool) picks by their titles, ahead of any other details."""
+    chosen = list(compress(terms, which))
+    titles = listed(f"“{term['title']}”" for term in chosen)
+    return Remark(MESSAGES[code].format(titles, *details), code, terms=[term["name"] for term in chosen])
 
 
 def on_samples(observed: Observed) -> Warnings:
@@ -110,7 +119,7 @@ def on_samples(observed: Observed) -> Warnings:
     unit, codes = "samples", np.arange(n)
     if design.subjects is not None:  # errors rest on the outermost grouping
         unit, codes = "subjects" if observed.study.clusters is None else "clusters", design.subjects.levels[-1].codes
-    small = []
+    small, columns = [], []
     for column in (column for column in observed.study.columns if column.tested):
         values = np.unique(column.values)
         if column.levels or len(values) == 2:
@@ -118,14 +127,16 @@ def on_samples(observed: Observed) -> Warnings:
             sizes = [len(np.unique(codes[column.values == value])) for value in values]
             groups = zip(labels, sizes, strict=True)
             small += [f"{column.name} = {label} has {size}" for label, size in groups if size < FEWEST_PER_GROUP]
+            columns += [column.name] * (min(sizes) < FEWEST_PER_GROUP)
         elif n >= 10:
             shares = (column.values - column.values.mean()) ** 2 / (n * column.values.var())
             if shares.max() > 0.6:
-                yield _warning("outlying_value", observed.study.table.sample_ids[shares.argmax()], column.name)
+                sample = observed.study.table.sample_ids[shares.argmax()]
+                yield _warning("outlying_value", sample, column.name, columns=[column.name])
     if not small and (codes.max() + 1 < FEWEST_SPARE or (n - p < FEWEST_SPARE and not design.wide)):
         small.append(f"there are {codes.max() + 1} for a model of {p} coefficients")
     if small:
-        yield _warning("few_samples", unit, "; ".join(small[:5]))
+        yield _warning("few_samples", unit, "; ".join(small[:5]), columns=columns)
 
 
 def on_known_anchor(anchor: Anchor, effects: Effects) -> Warnings:
@@ -139,27 +150,26 @@ def on_known_anchor(anchor: Anchor, effects: Effects) -> Warnings:
         moved = (np.abs(effects.lfc) > np.maximum(2 * effects.half_width, 0.3))[anchor.rows].any(axis=1)
         names = [observed.study.table.feature_ids[row] for row in observed.analysed[anchor.rows[moved]]]
         if names:
-            yield _warning("references_disagree", quoted(names))
+            cure = {"reference_features": Without(names)} if not moved.all() else None
+            yield _warning("references_disagree", quoted(names), cure=cure)
 
 
-def on_majority(anchor: Anchor, effects: Effects, trust: np.ndarray) -> Warnings:
+def on_majority(anchor: Anchor, effects: Effects, terms: Sequence[Term], trust: np.ndarray) -> Warnings:
     """`trust` (terms) is the majority's weight in the anchor."""
     observed, design = anchor.observed, anchor.design
-    terms = np.array([term.name for term in design.terms], dtype=object)
     if (doubted := trust < 0.5).any():
-        yield _warning("anchor_in_doubt", quoted(terms[doubted]))
-    split = terms[~doubted & [_lacks_majority(z) for z in (effects.lfc / effects.se).T]]
-    if len(split):
-        yield _warning("no_majority", quoted(list(split)))
+        yield _of_terms("anchor_in_doubt", terms, doubted)
+    if (split := ~doubted & [_lacks_majority(z) for z in (effects.lfc / effects.se).T]).any():
+        yield _of_terms("no_majority", terms, split)
     trends = anchor.alignment.trends if anchor.alignment else {}
     apart = [j for j in trends if np.isfinite(trends[j].errors).mean() < 0.25 and anchor.change.trust[j] < 0.5]
     if names := {column.name for j in apart for column in design.sources[j]}:
-        yield _warning("few_shared_features", quoted(sorted(names)))
+        yield _warning("few_shared_features", quoted(sorted(names)), columns=sorted(names))
     usable = np.isfinite(
         effects.lfc if observed.study.settings.final_references else effects.lfc[anchor.references]
     ).sum(axis=0)
     if (few := ~doubted & (usable < FEWEST_REFERENCES)).any():  # a doubted term rests on the total instead
-        yield _warning("few_references", quoted(list(terms[few])), usable[few].min())
+        yield _of_terms("few_references", terms, few, usable[few].min())
 
 
 def on_curves(anchor: Anchor) -> Warnings:
@@ -173,16 +183,16 @@ def on_depth(anchor: Anchor, ratio: float) -> Warnings:
     """`ratio` is the fold gap in depth."""
     observed = anchor.observed
     for column, level in anchor.shallow_levels:
-        yield _warning("shallow_level", column.name, repr(column.levels[level]))
+        yield _warning("shallow_level", column.name, repr(column.levels[level]), columns=[column.name])
     reads, gap = observed.reads, f"{ratio:,.{0 if ratio > 10 else 1}f}-fold"
     if reads.approximate:
-        yield _warning("counts_lost")
+        yield _warning("counts_lost", cure={"table_kind": "profile"})
     if reads.own_floors:
-        yield _warning("seems_a_profile")
+        yield _warning("seems_a_profile", cure={"table_kind": "profile"})
     if reads.uneven:
         yield _warning("uneven_detection", reads.limit)
     if not observed.study.settings.match_depth and ratio > 1.5:
-        yield _warning("depth_not_matched", gap)
+        yield _warning("depth_not_matched", gap, cure={"match_depth": True})
     elif (
         reads.kind == "continuous"
         and ratio > 2

@@ -6,6 +6,7 @@ docs/inputs.md lists the checks.
 from ..datatypes import Table
 from .aligned import Column
 from .checked import Study, check_study
+from .cures import whole_cure
 from .metadata.column_names import TIMES, mentions
 from .model.curves import place_knots, spline_basis
 from .model.design import Design
@@ -65,6 +66,7 @@ __all__ = [
     "rounding_grid",
     "spline_basis",
     "subset",
+    "whole_cure",
     "wholeness",
     "within_shares",
 ]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..datatypes import Table
-from .remarks import Remark
+from ..record import Remark
 
 
 @dataclass(frozen=True)
@@ -64,10 +64,13 @@ class Aligned:
     samples_left_out: dict[str, str]  # id -> reason
     features_left_out: dict[str, str]  # id -> its note in the results; its row of `table` is empty
     feature_notes: dict[str, str]  # id -> its note in the results, where its row is not as it was given
-    notes: tuple[str, ...]  # how the input was read, where a user might expect otherwise
-    warnings: tuple[tuple[str, str], ...]  # code and message: signs that the input is not what it was taken for
+    remarks: tuple[Remark, ...]  # how the input was read, and signs that it is not what it was taken for
 
-    def remarked(self, remarks: Sequence[Remark]) -> Aligned:
-        notes = (*self.notes, *(message for message, code in remarks if code is None))
-        warnings = (*self.warnings, *((code, message) for message, code in remarks if code is not None))
-        return replace(self, notes=notes, warnings=warnings)
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(remark.message for remark in self.remarks if remark.code is None)
+
+    @property
+    def warnings(self) -> tuple[tuple[str, str], ...]:
+        """Each one's code and message."""
+        return tuple((remark.code, remark.message) for remark in self.remarks if remark.code is not None)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..datatypes import Table
 from ..numerics import threads
+from ..record import Refusal, Remark
 from ..settings import Settings
 from .aligned import Aligned
 from .model.design import Design, build_design
@@ -18,7 +19,6 @@ from .model.small_levels import without_small_levels
 from .model.straight_lines import check_lines
 from .model.testability import check_design
 from .preparation import prepare
-from .remarks import Remark
 from .table.non_microbes import find_non_microbes, lineages_by_id, non_microbes_warning
 
 
@@ -58,10 +58,10 @@ def check_study(
     except ValueError as error:
         if not aligned.samples_left_out:
             raise
-        raise ValueError(f"{error} {after_losses(aligned.samples_left_out)}") from None
+        raise Refusal(f"{error} {after_losses(aligned.samples_left_out)}", getattr(error, "cure", None)) from None
     on_rows = _check_microbes(aligned, taxonomy if isinstance(taxonomy, pd.Series) else None, delimiter)
-    aligned = aligned.remarked([*on_rows, *check_lines(aligned, design), *map(Remark, notes)])
-    return Study(**vars(aligned), settings=settings, design=design)
+    remarks = (*aligned.remarks, *on_rows, *check_lines(aligned, design), *map(Remark, notes))
+    return Study(**vars(replace(aligned, remarks=remarks)), settings=settings, design=design)
 
 
 def _check_microbes(study: Aligned, taxonomy: pd.Series | None, delimiter: str) -> list[Remark]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..datatypes import Table
+from ..record import Also, Refusal, Remark
 from ..settings import Settings
 from .aligned import Aligned, Column
 from .metadata.columns import Cells, as_metadata, read_cells
@@ -22,7 +23,6 @@ from .model.lost_samples import check_losses, check_lost_repeats
 from .model.parameters import check_settings
 from .model.roles import Roles, assign_roles
 from .model.usable_samples import metadata_rows, reasons_to_leave_out
-from .remarks import Remark
 from .table.kinds import as_abundances
 from .table.named_features import check_enough_features, known_references, refuse_total
 from .table.non_features import check_no_id_column, check_no_metadata
@@ -70,9 +70,10 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
         spared = by or (name in roles.tested and len(settings.by) > 0)  # a lone sample then costs only its own terms
         column, found = read_covariate(cells[name], rows, name in roles.tested, name in roles.compared and not spared)
         if by and not column.levels and name not in settings.smooth:
-            raise ValueError(
+            raise Refusal(
                 f"`by` names {name!r}, which is numeric and has no levels. Name it in `categorical` too, for an effect "
-                "at each of its values, or in `smooth`, for the effect along a curve."
+                "at each of its values, or in `smooth`, for the effect along a curve.",
+                {"categorical": Also([name])},
             )
         if len(settings.by) and name in settings.categorical:
             column = from_lowest(column)
@@ -106,9 +107,8 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
         samples_left_out=left_out,
         features_left_out={name: note for name, note in changed.items() if note == TOTAL},
         feature_notes={name: note for name, note in changed.items() if note != TOTAL},
-        notes=(),
-        warnings=(),
-    ).remarked(remarks)
+        remarks=tuple(remarks),
+    )
 
 
 def _check_losses(roles: Roles, cells: Mapping[str, Cells], left_out: Mapping[str, str]) -> list[Remark]:

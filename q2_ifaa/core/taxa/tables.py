@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import fields
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from ..anchor import Anchor
 from ..datatypes import FEATURE_RANK, Coefficients
 from ..effects import Effects
+from ..record import Run, with_remarks
 from ..results import Listing, list_features, rarity_notes, tabulate
 from .sums import Sums
 from .tree import Tree
@@ -19,7 +19,7 @@ NEARLY_ALL = 0.9  # of the reads
 AS_TOTAL = "It holds nearly all reads, so this is the change in total load that was inferred or assumed, not measured."
 
 
-def ranked_coefficients(anchor: Anchor, effects: Effects, sums: Sums, tree: Tree, run: dict[str, Any]) -> Coefficients:
+def ranked_coefficients(anchor: Anchor, effects: Effects, sums: Sums, tree: Tree, run: Run) -> Coefficients:
     """`effects` and `run` are the features'."""
     observed, nodes = anchor.observed, tree.nodes
     parts = [effects] if sums.effects is None else [effects, sums.effects]
@@ -47,7 +47,7 @@ def ranked_coefficients(anchor: Anchor, effects: Effects, sums: Sums, tree: Tree
         tables(which) for rank in tree.ranks[:-1] if len(which := np.flatnonzero((ranks == rank) & (row_of >= 0)))
     ]
     coefficients, global_tests = (
-        _one_verdict(pd.concat(frames, ignore_index=True), key, tree)
+        _one_result(pd.concat(frames, ignore_index=True), key, tree)
         for frames, key in zip(zip(*families, strict=True), ("term", "column"), strict=True)
     )
     coefficients = coefficients.join(nodes, on="feature_id")
@@ -58,7 +58,7 @@ def ranked_coefficients(anchor: Anchor, effects: Effects, sums: Sums, tree: Tree
     return Coefficients(coefficients, global_tests, _record(run, coefficients, tree, as_total))
 
 
-def _one_verdict(rows: pd.DataFrame, key: str, tree: Tree) -> pd.DataFrame:
+def _one_result(rows: pd.DataFrame, key: str, tree: Tree) -> pd.DataFrame:
     """Give nodes with the same features one result, that with the largest q, so that each rank's error rate holds.
 
     The lowest q would not do: a rank with many findings has a lax cutoff, and would pass its false ones to the others.
@@ -86,20 +86,14 @@ def _one_verdict(rows: pd.DataFrame, key: str, tree: Tree) -> pd.DataFrame:
     return one
 
 
-def _record(run: dict[str, Any], coefficients: pd.DataFrame, tree: Tree, as_total: list[str]) -> dict[str, Any]:
+def _record(run: Run, coefficients: pd.DataFrame, tree: Tree, as_total: list[str]) -> Run:
     sizes = tree.nodes["rank"].value_counts()
     tested = coefficients.dropna(subset=["q"]).drop_duplicates("feature_id")["rank"].value_counts()
-    diagnostics = run["diagnostics"]
-    return {
+    ranked: Run = {
         **run,
         "ranks": [
             {"name": rank, "n_taxa": int(sizes[rank]), "n_tested": int(tested.get(rank, 0))} for rank in tree.ranks
         ],
-        "diagnostics": {
-            **diagnostics,
-            "warnings": [*diagnostics["warnings"], *tree.warnings],
-            "notes": [*diagnostics["notes"], *tree.notes],
-            "taxa_thinned_at_random": False,
-            "taxa_as_total": as_total,
-        },
+        "diagnostics": {**run["diagnostics"], "taxa_as_total": as_total},
     }
+    return with_remarks(ranked, tree.remarks)

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ..datatypes import FEATURE_RANK
 from ..lineages import Taxon, are_lineages, read_lineages
+from ..record import Remark
 from ..study import Study, counted, quoted
 
 
@@ -22,8 +23,7 @@ class Tree:
     members: sparse.csr_matrix  # nodes x features, 0 or 1
     tested_as: np.ndarray  # nodes: the finest node with the same members, which is often the node itself
     ranks: list[str]  # coarsest first, ending in the features'
-    notes: list[str]
-    warnings: list[dict[str, str]]
+    remarks: list[Remark]
 
 
 def build_tree(study: Study, taxonomy: pd.Series | None, delimiter: str) -> Tree:
@@ -82,7 +82,7 @@ def build_tree(study: Study, taxonomy: pd.Series | None, delimiter: str) -> Tree
         )
     used = [rank for rank in ranks if rank in set(nodes["rank"].unique())]
     missing = present & np.array([f not in lineages and f not in references for f in ids])
-    return Tree(nodes, matrix, tested_as, [*used, FEATURE_RANK], notes, _on_missing(study, missing))
+    return Tree(nodes, matrix, tested_as, [*used, FEATURE_RANK], [*map(Remark, notes), *_on_missing(study, missing)])
 
 
 def _lineages(ids: list[str], taxonomy: pd.Series | None, delimiter: str) -> tuple[dict[str, str], list[str]]:
@@ -108,7 +108,7 @@ def _lineages(ids: list[str], taxonomy: pd.Series | None, delimiter: str) -> tup
     )
 
 
-def _on_missing(study: Study, missing: np.ndarray) -> list[dict[str, str]]:
+def _on_missing(study: Study, missing: np.ndarray) -> list[Remark]:
     if not missing.any():
         return []
     names = [study.table.feature_ids[row] for row in np.flatnonzero(missing)]
@@ -117,4 +117,4 @@ def _on_missing(study: Study, missing: np.ndarray) -> list[dict[str, str]]:
         f"The taxonomy lacks {counted(len(names), 'feature')} ({quoted(names)}), with {share:.1%} of the reads. "
         "They count towards no taxon, so taxa may be incomplete. Give the taxonomy that was made for this table."
     )
-    return [{"code": "taxonomy_incomplete", "message": message}]
+    return [Remark(message, "taxonomy_incomplete")]

@@ -1,20 +1,5 @@
-// What would overturn a finding: its column in a table, its entry in a panel, and its estimate under each model.
+// What would overturn a finding: its estimate under each model.
 "use strict";
-
-// For sorting: the findings that survive every check, then the other findings, then the rest.
-const standing = (row) => (row.survives ? 0 : row.way ? 1 : 2);
-
-const hasChecks = (term) => DATA.checked && term.nFindings > 0;
-const firstSortedBy = (term) => (hasChecks(term) ? checksColumn.title : DATA.qName);
-
-const checksColumn = {
-  title: "Doubts",
-  kind: "words",
-  key: standing,
-  cell: (row) => (row.survives ? "survives every check" : row.doubts && element("span", "exact falls", row.doubts)),
-};
-
-const overturnedFact = (row) => ["Overturned by", row.survives ? "None of the checks." : row.overturned];
 
 function refitsSpec(term, refits, width) {
   if (!refits) return null;

@@ -7,10 +7,10 @@ const OVERVIEW_SHAPES = { up: "triangle-up", down: "triangle-down", mixed: "diam
 // The features that are a finding in any comparison, the surest first, each as its rows.
 function overviewRows() {
   const surest = (rows) => Math.min(...rows.filter((row) => row.way).map((row) => row.p));
-  const survives = (rows) => rows.some((row) => row.survives);
+  const best = (rows) => Math.min(...rows.map(standing));
   return FEATURES.filter(({ position }) => DATA.terms.some((term) => pooled(term.rows.way, position)))
     .map(({ position }) => DATA.terms.map((term) => rowOf(term, position)))
-    .sort((a, b) => survives(b) - survives(a) || surest(a) - surest(b));
+    .sort((a, b) => best(a) - best(b) || surest(a) - surest(b));
 }
 
 // Features that changed alike come together.

@@ -6,14 +6,10 @@ const OVERVIEW_ROWS = 25;
 const N_NEAREST = 10; // rows of the forest plot of a term without findings
 const CELLS = JSON.parse($("cells").textContent);
 const FILTERS = {
-  all: () => true,
-  findings: (row) => row.way,
-  survives: (row) => row.survives,
-  firm: (row) => row.firm,
+  ...ROW_FILTERS,
   standing: (row) => row.way && !load.falls(row),
   associated: (row) => row.feature.associated,
   references: (row) => row.feature.reference,
-  untested: (row) => row.q === null,
 };
 
 // `order` is what Previous and Next step through: the forest plot's rows, then the other tested features.
@@ -53,10 +49,10 @@ function chooseTerm(position) {
   const leading = findings.length ? findings : tested.slice(0, N_NEAREST);
   $("forest-all").parentElement.hidden = findings.length <= FOREST_ROWS;
   forestPages.size = $("forest-all").checked ? Math.max(findings.length, FOREST_ROWS) : FOREST_ROWS;
-  // The surest findings fill the first page; within a page those that survive every check come first, and then
-  // they go from the largest rise to the largest fall.
+  // The surest findings fill the first page; within a page they go by verdict, and then
+  // from the largest rise to the largest fall.
   const forest = range(0, leading.length, forestPages.size).flatMap((start) =>
-    leading.slice(start, start + forestPages.size).sort((a, b) => b.survives - a.survives || byEffect(a, b)),
+    leading.slice(start, start + forestPages.size).sort((a, b) => standing(a) - standing(b) || byEffect(a, b)),
   );
   const inForest = new Set(forest);
   const order = [...forest, ...tested.filter((row) => !inForest.has(row))];
@@ -71,8 +67,7 @@ function chooseTerm(position) {
   drawVolcano();
   figures.depth.draw((width) => depthSpec(asCompared(DATA.columns[columns[0]], term), width));
   figures.spread.draw((width) => spreadSpec(term, rows, width));
-  const tableColumns = resultColumns(term, load, openFeature);
-  state.table = new SortedTable($("table"), $("table-pages"), tableColumns, firstSortedBy(term));
+  state.table = featuresTable(term, load, openFeature);
   filterTable();
   chooseFeature(state.chosen);
 }
@@ -142,10 +137,10 @@ function drawForest(rows) {
         ? `${forestPages.extent}, taking the surest first.`
         : `${counted(rows.length, "finding")}.`;
   }
-  const nSurviving = rows.filter((row) => row.survives).length;
-  if (hasChecks(term)) {
-    const some = nSurviving > 1 ? `The first ${whole(nSurviving)} survive` : "The first survives";
-    subtitle += ` ${!nSurviving ? "None here survives" : nSurviving === rows.length ? "Each survives" : some} every check.`;
+  const nFirm = rows.filter(ROW_FILTERS.firm).length;
+  if (DATA.judged && term.nFindings) {
+    const some = nFirm > 1 ? `The first ${whole(nFirm)} are` : "The first is";
+    subtitle += ` ${!nFirm ? "None here is" : nFirm === rows.length ? "Each is" : some} firm.`;
   }
   subtitle += ` ${term.meaning} ${DATA.basis}`;
   figures.forest.draw((width) => forestSpec(term, rows, forest, subtitle, state.chosen, load, width));
@@ -239,11 +234,6 @@ for (const link of document.querySelectorAll("[data-show-term]")) {
     if (link.dataset.showFeature) chooseFeature(Number(link.dataset.showFeature));
   };
 }
-$("copy").onclick = () => {
-  // The newer clipboard API is refused in the frames that viewers show a page in.
-  getSelection().selectAllChildren($("methods-text"));
-  $("copied").textContent = document.execCommand("copy") ? "Copied." : "Selected: press Ctrl+C to copy it.";
-};
 
 if ($("overview")) setUpOverview();
 if ($("global")) setUpGlobalTests();

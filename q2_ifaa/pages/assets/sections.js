@@ -1,10 +1,7 @@
-// What the reports of ranks and of combine share: cells of their tables, and the controls of sections.html.
+// What the reports share: the controls of sections.html.
 "use strict";
 
-const qText = (q) => (q === null ? "" : q < 0.001 ? q.toExponential(1) : brief(q, 2));
-const intervalText = (texts) => (texts ? `${texts[0]} (${texts[1]} to ${texts[2]})` : "");
 const sentences = (...parts) => parts.filter(Boolean).join(" ");
-const qColumn = { title: DATA.qName, kind: "figure", key: (row) => row.q, cell: (row) => qText(row.q) };
 
 function button(text, onClick) {
   return Object.assign(element("button", "", text), { type: "button", onclick: onClick });

@@ -53,10 +53,6 @@ class SortedTable {
   }
 }
 
-// A finding's margin, to go under its result. The margin repeats the result, unless that is mixed.
-const marginNode = ({ result, margin }) =>
-  margin && element("div", "tag", margin.startsWith(result) ? margin.slice(result.length + 1) : margin);
-
 // A test of whether some texts hold every word of a search.
 function searchFor(query) {
   const words = query.toLowerCase().split(/\s+/).filter(Boolean);

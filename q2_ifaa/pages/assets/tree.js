@@ -2,19 +2,11 @@
 "use strict";
 
 const CELLS = JSON.parse($("cells").textContent);
-const FILTERS = {
-  all: () => true,
-  findings: (node) => node.way,
-  survives: (node) => node.survives,
-  firm: (node) => node.firm,
-  untested: (node) => node.q === null,
-};
-const unpool = ({ codes, pool }, i) => pool[codes[i]];
 
 const NODES = DATA.nodes.id.map((id, position) => ({
   id,
   position,
-  name: unpool(DATA.nodes.name, position),
+  name: pooled(DATA.nodes.name, position),
   rank: DATA.nodes.rank[position],
   size: DATA.nodes.size[position],
   children: [],
@@ -41,50 +33,23 @@ const refitsFigure = new Figure("refits");
 const ancestry = (node) => (node.parent ? [...ancestry(node.parent), node] : [node]);
 
 function showTerm(term) {
-  const { rows } = term;
-  for (const node of NODES) {
-    for (const key of ["way", "evidence", "result", "finding", "margin", "note", "doubts", "overturned"]) {
-      node[key] = unpool(rows[key], node.position);
-    }
-    for (const key of ["lfc", "p", "q", "folds", "odds", "n_present", "firm", "survives", "refits"]) {
-      node[key] = rows[key][node.position];
-    }
-  }
+  for (const node of NODES) Object.assign(node, readRow(term, node.position));
   const open = (node) => {
     choose(node);
     reveal("taxon");
   };
-  const columns = [
-    {
-      title: "Taxon",
-      key: (node) => node.name,
-      cell: (node) => [
-        button(node.name, () => open(node)),
-        element("div", "tag", DATA.ranks[node.rank], node.parent !== ROOT && ` in ${node.parent.name}`),
-      ],
-    },
-    {
-      title: "Result",
-      kind: "words",
-      key: (node) => node.result || null,
-      cell: (node) => [node.result || node.note, marginNode(node)],
-    },
-    { title: term.scale, kind: "figure", key: (node) => node.lfc, cell: (node) => intervalText(node.folds) },
-    qColumn,
-  ];
-  const more = [
-    {
-      title: term.oddsScale,
-      kind: "figure",
-      key: (node) => node.odds && +node.odds[0],
-      cell: (node) => intervalText(node.odds),
-    },
-    { title: "Features", kind: "figure", key: (node) => node.size, cell: (node) => whole(node.size) },
-  ];
+  const name = {
+    title: "Taxon",
+    key: (node) => node.name,
+    cell: (node) => [
+      button(node.name, () => open(node)),
+      element("div", "tag", DATA.ranks[node.rank], node.parent !== ROOT && ` in ${node.parent.name}`),
+    ],
+  };
+  const last = [{ title: "Features", kind: "figure", key: (node) => node.size, cell: (node) => whole(node.size) }];
   state.term = term;
-  const all = columns.toSpliced(3, 0, ...more).toSpliced(2, 0, ...(hasChecks(term) ? [checksColumn] : []));
-  state.table = new SortedTable($("table"), $("table-pages"), all, firstSortedBy(term));
-  state.children = new SortedTable($("children"), $("children-pages"), columns, DATA.qName);
+  state.table = resultsTable("table", term, name, { last });
+  state.children = resultsTable("children", term, name, { narrow: true });
   if (CELLS) $("show-by").value = columnPosition(term.columns[0]);
   $("load").textContent = sentences(term.load?.statement, term.caution);
   const tallies = DATA.ranks.map((name, rank) => {
@@ -93,9 +58,7 @@ function showTerm(term) {
   });
   $("tally").textContent = `Findings among those tested: ${tallies.join("; ")}.`;
   filterTable();
-  const surest = NODES.filter((node) => node.q !== null).sort(
-    (a, b) => b.survives - a.survives || a.p - b.p || b.rank - a.rank,
-  );
+  const surest = NODES.filter((node) => node.q !== null).sort((a, b) => surestFirst(a, b) || b.rank - a.rank);
   state.chosen ??= surest.find((node) => node.children.length > 1) ?? surest[0] ?? NODES[0];
   draw();
 }
@@ -117,10 +80,10 @@ function draw() {
     [term.scale, intervalText(chosen.folds)],
     [term.oddsScale, intervalText(chosen.odds)],
     [DATA.qName, qText(chosen.q)],
-    ["Seen in", `${whole(chosen.n_present)} of ${counted(DATA.samples.ids.length, "sample")}`],
+    ["Seen in", `${whole(chosen.nPresent)} of ${counted(DATA.samples.ids.length, "sample")}`],
     ["Sum of", chosen.children.length && counted(chosen.size, "feature")],
     ["One test with", chosen.sameAs && `${chosen.sameAs.name} (${DATA.ranks[chosen.sameAs.rank]})`],
-    overturnedFact(chosen),
+    verdictFact(chosen),
     ["Margin", chosen.margin],
   ].filter(([, value]) => value);
   $("taxon-rank").textContent = DATA.ranks[chosen.rank];
@@ -130,7 +93,7 @@ function draw() {
     element("p", "exact", sentences(chosen.finding || (chosen.q !== null && "No finding."), chosen.note)),
     element("dl", "", ...facts.flatMap(([title, value]) => [element("dt", "", title), element("dd", "", value)])),
   );
-  refitsFigure.draw((width) => refitsSpec(term, chosen.refits, width));
+  refitsFigure.draw((width) => refitsSpec(term, term.rows.refits[chosen.position], width));
   $("children-card").hidden = !chosen.children.length;
   state.children.show(chosen.children);
   if (CELLS) drawSamples();
@@ -157,7 +120,7 @@ function filterTable() {
   );
   state.table.show(
     atRank
-      .filter(FILTERS[$("filter").value])
+      .filter(ROW_FILTERS[$("filter").value])
       .filter((node) => found(node.id, node.name, node.parent.id ?? "", node.note, node.doubts))
       .sort((a, b) => (a.q ?? 2) - (b.q ?? 2)),
   );

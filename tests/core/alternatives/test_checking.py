@@ -11,6 +11,7 @@ from q2_ifaa.core.alternatives.confounders import MOST_COLUMNS
 from q2_ifaa.simulate import simulate
 
 MARKS = ["explained_by", "lost_by_grouping", "rests_on", "community_shift"]
+ADDED = [*MARKS, "verdict", "verdict_reasons"]
 CODES = {"not_independent", "few_groups", "explained"}
 N = 120
 STUDY = simulate(N, 60, changed=0.15, fold=(4, 10), seed=2)
@@ -206,7 +207,7 @@ def test_taxa_are_explained_as_their_features_are():
     assert {"Dosed", *RAISED} <= set(explained["name"])
     assert (result.table["significant"] & (result.table["n_features"] > 1) & (result.table["explained_by"] == "")).any()
     plain = ranks(TABLE, METADATA, taxonomy, test=["group"], check_alternatives=False)
-    pd.testing.assert_frame_equal(result.table.drop(columns=MARKS), plain.table.drop(columns=MARKS), check_exact=True)
+    pd.testing.assert_frame_equal(result.table.drop(columns=ADDED), plain.table.drop(columns=ADDED), check_exact=True)
 
 
 @pytest.mark.parametrize(
@@ -224,7 +225,7 @@ def test_no_figure_or_finding_changes(settings):
     on, off = (run(TABLE, metadata, check_alternatives=check, **settings) for check in (True, False))
     assert marked(on) != marked(off) == {}
     assert (off.refits, record(off)) == (None, None)
-    pd.testing.assert_frame_equal(on.table.drop(columns=MARKS), off.table.drop(columns=MARKS), check_exact=True)
+    pd.testing.assert_frame_equal(on.table.drop(columns=ADDED), off.table.drop(columns=ADDED), check_exact=True)
     pd.testing.assert_frame_equal(on.global_tests, off.global_tests, check_exact=True)
 
 

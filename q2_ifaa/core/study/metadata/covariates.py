@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...record import Remark
 from ..aligned import Column
-from ..remarks import Remark
 from ..wording import folded, quoted
 from .columns import Cells, as_label
 from .dates import check_numbered_dates, check_written_dates, holds_dates

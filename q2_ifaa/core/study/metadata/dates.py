@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from ..remarks import Remark
+from ...record import Remark
 from ..wording import listed, quoted
 from .column_names import mentions
 from .columns import Cells, as_label
@@ -58,7 +58,7 @@ def check_written_dates(cells: Cells, levels: tuple[str, ...], sizes: np.ndarray
     if cells.declared:
         return []
     message = f"{fact}, which were fitted as {len(levels)} groups in no order. {CURE}"
-    return [Remark(message, "dates" if tested and len(levels) > 2 else None)]
+    return [Remark(message, "dates" if tested and len(levels) > 2 else None, columns=[cells.name])]
 
 
 def check_numbered_dates(name: str, values: np.ndarray) -> list[Remark]:
@@ -78,7 +78,7 @@ def check_numbered_dates(name: str, values: np.ndarray) -> list[Remark]:
         return []
     fact = seems(f"dates written as {layout}" if layout else "dates")
     message = f"{fact}, but was fitted as one slope on those numbers, which do not rise evenly with time. {CURE}"
-    return [Remark(message, "dates")]
+    return [Remark(message, "dates", columns=[name])]
 
 
 def _spell_dates(values: np.ndarray, layout: str) -> bool:

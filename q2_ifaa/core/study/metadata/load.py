@@ -9,8 +9,8 @@ from math import comb
 import numpy as np
 from scipy import sparse
 
+from ...record import Cure, Remark
 from ..aligned import Column
-from ..remarks import Remark
 from .column_names import mentions
 from .columns import Cells
 from .missing_values import check_missing_amounts
@@ -48,8 +48,7 @@ def read_load(text_or_numbers: Cells, table: sparse.csr_matrix) -> tuple[np.ndar
             f"`load` must be positive and finite, but column {cells.name!r} holds {cells.show(wrong)}. Give the "
             "measured amount, not its log, and leave a cell empty where there is no measurement."
         )
-    doubt = _doubt(cells, table if len(load) == len(every) else table[:, measured])
-    remarks = [] if doubt is None else [Remark(f"`load` column {cells.name!r} {doubt}", "doubtful_load")]
+    remarks = _doubts(cells, table if len(load) == len(every) else table[:, measured])
     if len(load) < len(every):
         remarks.append(
             Remark(f"`load` was measured in {len(load)} of the {len(every)} samples. Those anchor the rest.")
@@ -74,7 +73,7 @@ def check_unmeasured(load: np.ndarray, name: str, columns: Sequence[Column]) -> 
                     f"{column.name!r}, and in {unmeasured.sum() - lacking} of the other {(~members).sum()}. If those "
                     f"loads were too low to measure, the fall in load is underestimated. {UNDER_LIMIT_CURE}"
                 )
-                return [Remark(message, "uneven_load")]
+                return [Remark(message, "uneven_load", columns=[name, column.name])]
     return []
 
 
@@ -112,22 +111,26 @@ def _refuse_under_limit(cells: Cells) -> None:
         )
 
 
-def _doubt(cells: Cells, table: sparse.csr_matrix) -> str | None:
+def _doubts(cells: Cells, table: sparse.csr_matrix) -> list[Remark]:
+    def warning(fault: str, cure: Cure | None = None) -> list[Remark]:
+        return [Remark(f"`load` column {cells.name!r} {fault}", "doubtful_load", cure, [cells.name])]
+
     low, high = cells.values.min(), cells.values.max()
     if low == high:
-        return f"is {low:g} in every sample, so the changes are those of relative abundance."
+        return warning(f"is {low:g} in every sample, so the changes are those of relative abundance.", {"load": None})
     if _is_depth(cells, table):
-        return (
+        return warning(
             f"runs from {low:,.10g} to {high:,.10g} and seems to hold each sample's number of reads. Sequencing depth "
             "does not measure load: used as one, it makes every feature change with depth, and the findings false. "
-            "Leave `load` out, or give a load measured by qPCR, flow cytometry or the like."
+            "Leave `load` out, or give a load measured by qPCR, flow cytometry or the like.",
+            {"load": None},
         )
     if high <= HIGHEST_LOG and (high < NARROWEST_FOLD * low or LOG_IN_NAME.search(cells.name)):
-        return (
+        return warning(
             f"runs from {low:g} to {high:g}, as logarithms would, but was used as the amount itself. If it holds logs, "
             "the results are wrong: undo the log and run again."
         )
-    return None
+    return []
 
 
 def _is_depth(cells: Cells, table: sparse.csr_matrix) -> bool:

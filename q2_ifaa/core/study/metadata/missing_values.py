@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from ..remarks import Remark
+from ...record import Remark
 from ..wording import folded
 from .column_names import TIMES, mentions
 from .columns import Cells, as_label
@@ -102,4 +102,4 @@ def _warning(cells: Cells, coded: np.ndarray) -> list[Remark]:
         f"{others.max():g}. All were used as measurements. If such a number is a code for a missing value, the results "
         "are wrong: empty those cells and run again."
     )
-    return [Remark(message, "missing_code")]
+    return [Remark(message, "missing_code", columns=[cells.name])]

@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..remarks import Remark
+from ...record import Remark
 from ..wording import quoted
 from .column_names import AMOUNTS, LABELS, TIMES, mentions
 from .columns import Cells
@@ -69,7 +69,7 @@ def check_numbers_as_text(cells: Cells, levels: tuple[str, ...]) -> list[Remark]
         f"{len(levels)} categories in no order. If it holds measurements, {AS_NUMBERS}. If these are meant as "
         "categories, name the column in `categorical`."
     )
-    return [Remark(message, "numbers_as_levels" if many else None)]
+    return [Remark(message, "numbers_as_levels" if many else None, columns=[cells.name])]
 
 
 def check_missing_labels(used: Cells) -> list[str]:

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ...record import Also, Refusal, Remark
 from ..aligned import Column
 from ..metadata.columns import Cells, as_label
-from ..remarks import Remark
 from ..wording import nearest, quoted
 from .lost_samples import tally
 from .roles import splits
@@ -75,9 +75,10 @@ def _find_level(
     name, level = _split(parameter, text, columns)
     column = columns[name]
     if not column.levels:
-        raise ValueError(
+        raise Refusal(
             f"`{parameter}` has {text!r}, but column {name!r} is numeric and has no baseline or levels. If its numbers "
-            "stand for groups, name the column in `categorical`."
+            "stand for groups, name the column in `categorical`.",
+            {"categorical": Also([name])},
         )
     if level not in column.levels:
         holders = cells[name].sample_ids[cells[name].values == level] if level else ()
@@ -103,7 +104,7 @@ def check_category_order(columns: Sequence[Column], choices: Sequence[str], meta
                     f"{baseline!r}, the level that sorts first. To compare with {order[0]!r}, put {choice!r} in "
                     "`reference_levels`."
                 )
-                remarks.append(Remark(message))
+                remarks.append(Remark(message, cure={"reference_levels": Also([choice])}, columns=[column.name]))
     return remarks
 
 

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...record import Remark
 from ..aligned import Column
-from ..remarks import Remark
 from ..wording import listed
 
 MOST_KNOTS = 7  # each is a term to read and a test to pay for

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...record import Refusal, Remark
 from ...settings import Settings
 from ..aligned import Column
-from ..remarks import Remark
 from ..wording import quoted
 
 SURPRISING, IMPOSSIBLE = 3, 6  # powers of ten by which the total changes from one end of a numeric column to the other
@@ -35,7 +35,7 @@ def check_load_range(columns: Sequence[Column], settings: Settings) -> list[Rema
         f"the findings are false: put {f'{column.name}::{others[0]}'!r} in `reference_levels`, or whichever level the "
         f"range is measured against. If it is right, put {f'{column.name}::{baseline}'!r} there."
     )
-    return [Remark(message, "range_direction")]
+    return [Remark(message, "range_direction", columns=[column.name])]  # only the user knows which way round
 
 
 def _along_numbers(column: Column, low: float, high: float) -> Remark:
@@ -48,10 +48,11 @@ def _along_numbers(column: Column, low: float, high: float) -> Remark:
     )
     if (size := np.abs(powers).max()) <= SURPRISING:
         return Remark(fact)
-    whole = " and ".join(f"{fold ** (1 / (last - first)):.5g}" for fold in (low, high))
-    cure = f"If {low:g} to {high:g} is the change from {first:g} to {last:g}, give {whole}"
+    per_unit = [f"{fold ** (1 / (last - first)):.5g}" for fold in (low, high)]
+    cure = {"load_fold_range": list(map(float, per_unit))}
+    advice = f"If {low:g} to {high:g} is the change from {first:g} to {last:g}, give {' and '.join(per_unit)}"
     if len(np.unique(column.values)) == 2:
-        cure += f", or name {column.name!r} in `categorical`"
+        advice += f", or name {column.name!r} in `categorical`"
     if size > IMPOSSIBLE:
-        raise ValueError(f"{fact} No real load changes so much. {cure}.")
-    return Remark(f"{fact} {cure}.", "range_extreme")
+        raise Refusal(f"{fact} No real load changes so much. {advice}.", cure)
+    return Remark(f"{fact} {advice}.", "range_extreme", cure, [column.name])

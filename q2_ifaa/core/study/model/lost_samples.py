@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from ...record import Remark
 from ..metadata.columns import Cells, as_label
-from ..remarks import Remark
 from ..wording import counted, listed
 
 MOST_LEVELS = 5  # a numeric column with more distinct values has a range to lose, not groups
@@ -54,13 +54,14 @@ def check_losses(cells: Cells, left_out: Mapping[str, str], tested: bool) -> lis
     if tested and lone.any() and (not cells.numeric or (after > 0).sum() == 2):
         raise ValueError(f"{loss(lone)} One sample cannot be tested. {CURE}")
     if grouped and lost.any():
-        return [Remark(f"{loss(lost)} The results describe the rest. {CURE}", "design_changed" if tested else None)]
+        message = f"{loss(lost)} The results describe the rest. {CURE}"
+        return [Remark(message, "design_changed" if tested else None, columns=[cells.name])]
     if not grouped and tested and np.ptp(kept := values[after > 0]) < (1 - MOST_LOST) * np.ptp(values):
         message = (
             f"Column {cells.name!r} runs from {values[0]:g} to {values[-1]:g}, but only from {kept[0]:g} to "
             f"{kept[-1]:g} in the samples used. {_why(cells, gone, left_out)} {CURE}"
         )
-        return [Remark(message, "design_changed")]
+        return [Remark(message, "design_changed", columns=[cells.name])]
     return []
 
 
@@ -75,7 +76,7 @@ def check_lost_repeats(cells: Cells, left_out: Mapping[str, str]) -> list[Remark
         f"In `subject` column {cells.name!r}, {counted(before, 'subject')} had repeated samples and only {after} "
         f"still have. {_why(cells, gone, left_out)} {CURE}"
     )
-    return [Remark(message, "design_changed")]
+    return [Remark(message, "design_changed", columns=[cells.name])]
 
 
 def _filled(cells: Cells, left_out: Mapping[str, str]) -> tuple[Cells, np.ndarray]:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ...record import Refusal
 from ...settings import PARAMETERS, Parameter, Settings
 from ..wording import nearest, quoted
 
@@ -100,12 +101,15 @@ def _check_together(settings: Settings) -> None:
             "Leave it out, or give a measured `load`."
         )
     if settings.cluster is not None and settings.subject is None:
-        raise ValueError(
+        raise Refusal(
             f"`cluster` groups whole subjects, so it needs `subject`. With one level of grouping, give "
-            f"{settings.cluster!r} as `subject`."
+            f"{settings.cluster!r} as `subject`.",
+            {"subject": settings.cluster, "cluster": None},
         )
     if settings.fwer < 1 / (settings.n_permutations + 1):
-        raise ValueError(
+        fewest = math.ceil(1 / settings.fwer) - 1
+        raise Refusal(
             f"With `n_permutations` {settings.n_permutations}, no feature could reach an `fwer` of {settings.fwer:g}. "
-            f"Raise `n_permutations` to at least {math.ceil(1 / settings.fwer) - 1}, or raise `fwer`."
+            f"Raise `n_permutations` to at least {fewest}, or raise `fwer`.",
+            {"n_permutations": fewest},
         )

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from ...numerics import Subjects
+from ...record import Also, Remark
 from ..aligned import Aligned, Column
 from ..metadata.column_names import AMOUNTS, LABELS, TIMES, mentions
 from ..metadata.columns import as_label
 from ..metadata.dates import check_numbered_dates
-from ..remarks import Remark
 from ..wording import listed
 from .curves import place_knots, spline_basis
 from .design import Design
@@ -49,7 +49,7 @@ def _check_curve(study: Aligned, design: Design, column: Column) -> Remark | Non
         "it along a curve. A slope misses a change that comes and goes, and misstates one that levels off. Name the "
         "column in `smooth`."
     )
-    return Remark(message, "curved")
+    return Remark(message, "curved", {"smooth": Also([column.name])}, [column.name])
 
 
 def _check_groups(study: Aligned, design: Design, column: Column) -> Remark | None:
@@ -79,7 +79,8 @@ def _check_groups(study: Aligned, design: Design, column: Column) -> Remark | No
     )
     if bent and not label:
         message += " If they are amounts or times, name it in `smooth` for a curve."
-    return Remark(message, "numbered_groups" if bent or (label and not amount) else None)
+    code = "numbered_groups" if bent or (label and not amount) else None
+    return Remark(message, code, {"categorical": Also([column.name])}, [column.name])
 
 
 def _features_off_line(study: Aligned, design: Design, freer: np.ndarray) -> int:

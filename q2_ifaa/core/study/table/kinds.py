@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...datatypes import Table
-from ..remarks import Remark
+from ...record import Remark
 from .steps import is_whole
 from .transforms import untransformed
 from .values import show_cells

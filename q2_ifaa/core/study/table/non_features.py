@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...datatypes import Table
-from ..remarks import Remark
+from ...record import Remark
 from ..wording import listed, quoted
 
 # QIIME 2's headers for ids, and what pandas and R call an index that they saved.

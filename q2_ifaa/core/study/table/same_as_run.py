@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
 from ...datatypes import Table
+from ...record import Run
 from ..wording import counted, quoted
 from .totals import emptied, find_parents, unstacked
 from .transforms import INVERSES, untransformed
@@ -16,7 +17,7 @@ from .transforms import INVERSES, untransformed
 TOLERANCE = 1e-6  # totals are summed in another order, and may have been through text
 
 
-def check_origin(table: Table, run: dict[str, Any], feature_ids: Iterable[str] = ()) -> Table:
+def check_origin(table: Table, run: Run, feature_ids: Iterable[str] = ()) -> Table:
     """Refuse a table that lacks the run's samples, their totals, or its features; else give it as the run read it.
 
     The record holds only the number of features; pass the result's `feature_ids` to have them compared too.

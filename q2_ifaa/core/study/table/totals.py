@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ...datatypes import Table
 from ...lineages import RANKS, read_levels
-from ..remarks import Remark
+from ...record import Remark
 from ..wording import counted, quoted
 from .steps import ALL_BUT, PRECISION, SURE, rounding_grid, rounding_steps
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ...datatypes import Table
-from ..remarks import Remark
+from ...record import Remark
 from .steps import SURE, find_steps, is_whole, lowest_values, rounding_errors, wholeness
 from .values import sort_order
 

@@ -1,0 +1,1 @@
+"""What each plot and table needs, as plain values."""

@@ -1,0 +1,1 @@
+"""Sentences, from typed values. Data becomes text here, and text never becomes data again."""

@@ -1,0 +1,82 @@
+"""Verdicts in words: why a finding is not firm, and how many findings have each verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from ...core.record import ASSUMED, AnyRun, Run, checks_load, finds_set_a
+from ...core.study import counted
+from ...core.verdicts import VERDICTS, has_verdicts
+from .load import TotalLoad
+from .prose import listed
+
+# Each reason in brief and in full. {} is the columns, the sample or the cohorts at fault.
+_REASONS = {
+    "lost_by_grouping": ("lost when grouped by {}", "It is no finding once the samples are grouped by {}."),
+    "explained_by_column": ("explained by {}", "Adjusting for {} takes away much of its effect."),
+    "rests_on_sample": ("rests on one sample", "Without sample {}, under half of its effect is left."),
+    "rests_on_subject": ("rests on one subject", "Without subject {}, under half of its effect is left."),
+    "rests_on_cohort": ("rests on one cohort", "It does not stand without {}."),
+    "doubtful_in_cohorts": ("doubtful in its cohorts", "It is doubtful in every cohort that found it."),
+    "richness_shift": ("may be the community's shift", "It is no finding among samples of equal richness."),
+    "load_threefold": ("depends on total load", "A change in total load of under threefold would undo it."),
+    "load_at_majority": ("depends on total load", "It would fall if the majority of features did not change."),
+    "load_not_measured": ("depends on total load", "Total load was not measured in every cohort."),
+}
+_MEANINGS = {
+    "firm": "A firm finding passes every check that was made.",
+    "relative": "A relative one changed against the other features, but total load or richness could account for it.",
+    "doubtful": "A doubtful one may still be real, but fails a check, which it names.",
+}
+
+
+def doubts(names: Mapping[str, Sequence[str]]) -> tuple[str, str]:
+    """One finding's reasons, in brief and in full. `names` has what is at fault, by reason."""
+    said = [
+        [text.format(listed(at_fault, conjunction="or")) for text in _REASONS[code]] for code, at_fault in names.items()
+    ]
+    return "; ".join(dict.fromkeys(brief for brief, _ in said)), " ".join(whole for _, whole in said)
+
+
+def summary(found: pd.DataFrame, run: AnyRun) -> dict[str, str] | None:
+    """For the top of a page: the `count` of the findings with each verdict, and the `rest`."""
+    if found.empty or not has_verdicts(run):
+        return None
+    counts = {verdict: int((found["verdict"] == verdict).sum()) for verdict in VERDICTS}
+    count = f"{counted(len(found), 'finding')}: {listed(f'{n:,} {verdict}' for verdict, n in counts.items())}."
+    rest = [meaning for verdict, meaning in _MEANINGS.items() if counts[verdict] or verdict == "firm"]
+    if run["action"] != "combine":
+        if (checked := run["diagnostics"]["alternatives"]) is None:
+            rest.append("Only total load was checked, and no other explanation.")
+        elif checked["inseparable"]:
+            rest.append(f"No check can tell what was tested from {listed(checked['inseparable'], 4, 'or')}.")
+    return {"count": count, "rest": " ".join(rest)}
+
+
+def on_load(found: pd.DataFrame, run: Run) -> str:
+    """What other changes in total load do to the findings, which are rows as `data.rows.worded` gives them."""
+    if not checks_load(run):
+        if run["model"]["anchor"] not in ASSUMED or finds_set_a(run):
+            return ""
+        return "Results of this older format hold no margins. Run the analysis again to see what depends on total load."
+    if found.empty:
+        return ""
+    loads = (TotalLoad.of(term, run) for term in run["model"]["terms"] if (found["term"] == term["name"]).any())
+    even, *others = {load.threefold for load in loads if load}
+    if others:
+        even = "total load changed threefold either way in a comparison"
+    n, n_holding = len(found), int(found["holds_threefold"].sum())
+    if n_holding:
+        said = [f"{n_holding:,} of {counted(n, 'finding')} {'holds' if n_holding == 1 else 'hold'} even if {even}."]
+    else:
+        said = [f"{'No' if n > 1 else 'The'} finding {'is' if n > 1 else 'is not'} sure to hold if {even}."]
+    if n_falling := int((found["holds_threefold"] & ~found["holds_at_majority"]).sum()):
+        said.append(f"But {n_falling:,} of those would fall if the majority of features did not change.")
+    if n_holding - n_falling < n:
+        said.append(
+            f"Real totals often change that much. Before you report {'any other' if n_holding > n_falling else 'one'}, "
+            "read its margin: the change in total load that would undo it."
+        )
+    return " ".join(said)
