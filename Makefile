@@ -5,7 +5,7 @@ QIIME := $(PYTHON) .ci/qiime.py
 # Whole files, in their order: a file shares its fixtures, and a folder its browser. `make test WORKERS=` uses one process.
 WORKERS := --numprocesses logical --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint bench install install-test environment-files
+.PHONY: demo test lint bench install install-test install-lint environment-files
 
 demo: install
 	$(PYTHON) -m q2_ifaa.simulate demo
@@ -18,9 +18,10 @@ demo: install
 test: install-test
 	$(PYTHON) -m pytest $(WORKERS)
 
-lint: install-test
+lint: install-test install-lint
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m mypy
+	.ci/javascript
 
 bench: install
 	bash benchmarks/run $(PYTHON) $(ARGS)
@@ -30,6 +31,9 @@ install:
 
 install-test:
 	.ci/setup $(PYTHON) test
+
+install-lint:
+	.ci/setup $(PYTHON) lint
 
 environment-files:
 	python3 .ci/environment_files.py environment-files

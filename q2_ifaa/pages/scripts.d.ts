@@ -1,0 +1,113 @@
+// Types for the scripts that are checked: the data that data/ gives a page, and what they use of the other scripts.
+
+type Way = "up" | "down" | "mixed";
+type Verdict = "firm" | "relative" | "doubtful";
+type Evidence = "abundance" | "presence" | "both" | "";
+type Figures = (number | null)[];
+/** An estimate and the ends of its interval, as they are printed. */
+type Ratios = [string, string, string];
+/** Texts that repeat, each stored once. */
+type Pool<Text = string> = { codes: number[]; pool: Text[] };
+
+/** As `for_page` in data/rows.py gives them: each has an entry for every feature. */
+interface Rows {
+  lfc: Figures;
+  ci_lower: Figures;
+  ci_upper: Figures;
+  lfc_observed: Figures;
+  presence_change: Figures;
+  log_odds_ratio: Figures;
+  load_lfc_min: Figures;
+  load_lfc_max: Figures;
+  p: Figures;
+  q: Figures;
+  n_present: Figures;
+  folds: (Ratios | null)[];
+  odds: (Ratios | null)[];
+  observed: (string | null)[];
+  says_odds: number[];
+  way: Pool<Way | "">;
+  evidence: Pool<Evidence>;
+  verdict: Pool<Verdict | "">;
+  doubts: Pool;
+  overturned_by: Pool;
+  result: Pool;
+  margin: Pool;
+  margin_brief: Pool;
+  finding: Pool;
+  note: Pool;
+}
+
+/** As `with_results` in data/comparisons.py gives it. Its ways are the words for them. */
+interface Term extends Record<Way, string> {
+  title: string;
+  scale: string;
+  oddsScale: string;
+  per: string;
+  nFindings: number;
+  rows: Rows;
+}
+
+/** One feature in one term. */
+interface Row {
+  term: Term;
+  lfc: number | null;
+  lower: number | null;
+  upper: number | null;
+  folds: Ratios | null;
+  lfcObserved: number | null;
+  observed: string | null;
+  presence: number | null;
+  logOdds: number | null;
+  odds: Ratios | null;
+  lowestLoad: number;
+  highestLoad: number;
+  p: number | null;
+  q: number | null;
+  nPresent: number | null;
+  /** Empty unless it is a finding, as are the texts from here to `finding`. */
+  way: Way | "";
+  evidence: Evidence;
+  verdict: Verdict | "";
+  doubts: string;
+  overturned: string;
+  result: string;
+  margin: string;
+  marginBrief: string;
+  finding: string;
+  saysOdds: boolean;
+  note: string;
+}
+
+// dom.js
+
+/** As data/page.py gives it. */
+declare const DATA: {
+  terms: Term[];
+  fdr: number;
+  qName: "p" | "q";
+  judged: boolean;
+  hasPresence: boolean;
+  hasOdds: boolean;
+};
+type Child = Node | string | false | null;
+declare function $(id: string): HTMLElement;
+declare function element(tag: string, className?: string, ...children: Child[]): HTMLElement;
+declare function range(start: number, stop: number, step?: number): number[];
+declare function whole(n: number): string;
+declare function brief(x: number, digits?: number): string;
+
+// table.js
+
+interface TableColumn<Item> {
+  title: string;
+  kind?: string;
+  /** Null sorts last. */
+  key: (item: Item) => number | string | null;
+  cell: (item: Item) => Child | Child[];
+}
+
+declare class SortedTable<Item> {
+  constructor(node: HTMLElement, pager: HTMLElement, columns: TableColumn<Item>[], sortedBy: string);
+  show(items: Item[]): void;
+}
