@@ -59,3 +59,4 @@ class Coefficients(Generic[Recorded]):
     cohorts: pd.DataFrame | None = None  # from `combine`: each cohort's `COHORT_FIGURES`, and the result without it
     refits: pd.DataFrame | None = None  # each finding's `REFIT_FIGURES` under the other models that were tried
     reasons: pd.DataFrame | None = None  # a row for each reason why a finding is not firm, if it has verdicts
+    community: pd.DataFrame | None = None  # each term's test of the whole community

@@ -13,6 +13,7 @@ import pandas as pd
 from .alternatives import check_alternatives
 from .anchor import find_anchor
 from .cohorts import check_cohorts, line_up, match_terms, pooled_coefficients
+from .community import with_community
 from .datatypes import Coefficients, Selection, Table
 from .effects import estimate_effects
 from .numerics import single_threaded
@@ -55,6 +56,8 @@ def _both_phases(
     effects = estimate_effects(anchor, rows, resampling)  # Phase 2
     run = record_run("estimate", anchor, effects, sets)
     found = Coefficients(*coefficient_tables(anchor, rows, effects), run)
+    if not stacked:
+        found = with_community(found, anchor)
     return Selection(selection_table(anchor, sets), run), check_alternatives(table, metadata, anchor, found)
 
 
@@ -92,7 +95,7 @@ def ranks(
         run = record_run("ranks", anchor, effects, sets)
         run["settings"]["level_delimiter"] = delimiter
         found = ranked_coefficients(anchor, effects, sum_features(anchor, tree, resampling), tree, run)
-        return finish(check_alternatives(table, metadata, anchor, found, tree))
+        return finish(check_alternatives(table, metadata, anchor, with_community(found, anchor), tree))
 
 
 def combine(

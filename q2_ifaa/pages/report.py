@@ -13,7 +13,7 @@ import pandas as pd
 from ..core.datatypes import Coefficients, Selection, Table
 from ..core.record import Run, finds_set_a, settings_of, terms_in_order, with_remarks
 from ..core.study import check_origin
-from .data import courses, download, page, samples
+from .data import community, courses, download, page, samples
 from .data.encoding import nullable, pooled
 from .data.rows import surest_first, worded
 from .render import render
@@ -80,6 +80,7 @@ def write_report(
         output_dir,
         "report.html",
         **shared,
+        community=community.for_page(coefficients),
         references=references,
         leans=any(weight < 1 for weight in majority_weights(run)),
         from_set_b=model["anchor"] == "majority" and not model["common_references"],

@@ -79,6 +79,13 @@ interface Row {
   note: string;
 }
 
+/** As `sample_columns` in data/samples.py gives it: `values` are numbers, or positions in `levels`. */
+interface SampleColumn {
+  name: string;
+  levels: string[] | null;
+  values: Figures;
+}
+
 // dom.js
 
 /** As data/page.py gives it. */
@@ -89,6 +96,8 @@ declare const DATA: {
   judged: boolean;
   hasPresence: boolean;
   hasOdds: boolean;
+  columns: SampleColumn[];
+  samples: { ids: string[] };
 };
 type Child = Node | string | false | null;
 declare function $(id: string): HTMLElement;
@@ -96,6 +105,25 @@ declare function element(tag: string, className?: string, ...children: Child[]):
 declare function range(start: number, stop: number, step?: number): number[];
 declare function whole(n: number): string;
 declare function brief(x: number, digits?: number): string;
+
+// figure.js
+
+declare const COLOURS: Record<Way | "ink" | "soft" | "grey" | "grid", string>;
+declare const GROUP_COLOURS: string[];
+declare function fit(text: string, width: number, size?: number): string;
+declare function heading(text: string, subtitle: string | null, width: number): object;
+declare function colourKey(entries: string[][], width: number): object;
+declare function span(numbers: number[], margin?: number): [number, number];
+declare function layer(values: object[], mark: object, encoding: object): object;
+
+declare class Figure {
+  constructor(id: string, onChoose?: (feature: number, term: number) => void);
+  draw(build: (width: number) => object | null): void;
+}
+
+// samples.js
+
+declare function valueText(column: SampleColumn, sample: number): string;
 
 // table.js
 

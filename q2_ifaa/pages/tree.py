@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..core.datatypes import FEATURE_RANK, Coefficients, Table
 from ..core.study import check_origin
-from .data import download, page, samples
+from .data import community, download, page, samples
 from .data.encoding import pooled
 from .data.rows import worded
 from .render import render
@@ -44,6 +44,7 @@ def write_tree_report(
         output_dir,
         "tree.html",
         **page.of_study(rows, nodes.index, run, metadata, [], ranks=ranks, nodes=shown),
+        community=community.for_page(coefficients),
         n_changed=len(changed),
         n_changed_features=int((changed["rank"] == FEATURE_RANK).sum()),
         has_global_tests=len(coefficients.global_tests) > 0,

@@ -30,6 +30,8 @@ def read(path: Path) -> AnyRun:
         for key in ("totals", "reads", "kept", "offsets"):
             if len(saved["samples"][key]) != len(run["samples"]["ids"]):
                 raise _damaged(f"samples.{key} does not have one value per sample")
+        if run["ordination"] and [*map(len, run["ordination"]["axes"])] != [len(run["samples"]["ids"])] * 2:
+            raise _damaged("ordination.axes does not have two values per sample")
     return run
 
 

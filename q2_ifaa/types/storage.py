@@ -105,6 +105,8 @@ def _check_rows(result: Coefficients[AnyRun]) -> None:
         if "ranks" in run:
             known |= {"parent": ["", *features], "rank": [rank["name"] for rank in run["ranks"]]}
     _check_grid(GLOBAL_TESTS.file, result.global_tests, features, "column", tested)
+    if result.community is not None and (lacking := set(term_names(run)) - set(result.community["term"])):
+        raise ValidationError(f"{tables.COMMUNITY.file} lacks the row for term {min(lacking)!r}.")
     for table in tables.TABLES:
         frame = getattr(result, table.field)
         for column, values in known.items():

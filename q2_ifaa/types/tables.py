@@ -126,7 +126,14 @@ VERDICT_REASONS = Table(
     (*_columns("feature_id term", TEXT), Column("reason", one_of(*REASONS)), Column("name", TEXT)),
     since=4,
 )
-TABLES = [COEFFICIENTS, GLOBAL_TESTS, COHORTS, REFITS, VERDICT_REASONS]
+COMMUNITY = Table(
+    "community",
+    "community.tsv",
+    ("term",),
+    (Column("term", TEXT), *_columns("p explains", PROBABILITY), Column("note", TEXT)),
+    since=4,
+)
+TABLES = [COEFFICIENTS, GLOBAL_TESTS, COHORTS, REFITS, VERDICT_REASONS, COMMUNITY]
 
 SELECTION = "selection.tsv"
 

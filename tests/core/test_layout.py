@@ -22,6 +22,7 @@ ORDER = [
     "selection",
     "effects",
     "results",
+    "community",
     "taxa",
     "alternatives",
     "cohorts",

@@ -185,7 +185,7 @@ def test_the_page_works_by_keyboard(page):
 
 def test_every_plot_saves_as_svg_and_png(page):
     figures = page.eval_on_selector_all("figure:not(#refits)", "nodes => nodes.map(node => node.id)")
-    assert len(figures) == 7
+    assert len(figures) == 8
     for figure in figures:
         svg = ElementTree.fromstring(page.download(f"#{figure} [data-format=svg]"))
         assert "".join(svg.itertext()) == page.texts(f"#{figure} svg")[0]
@@ -196,7 +196,7 @@ def test_every_plot_saves_as_svg_and_png(page):
 
 def test_the_download_holds_every_row(page, trial):
     book = openpyxl.load_workbook(io.BytesIO(page.download("#download")))
-    assert book.sheetnames == ["Results", "Global tests", "Samples left out"]
+    assert book.sheetnames == ["Results", "Global tests", "Whole community", "Samples left out"]
     header, *cells = book["Results"].values
     saved = {(row["feature_id"], row["term"]): row for row in (dict(zip(header, row, strict=True)) for row in cells)}
     assert len(saved) == len(trial.coefficients.table)

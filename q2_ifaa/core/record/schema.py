@@ -236,6 +236,12 @@ class Rank(TypedDict):
     n_tested: int
 
 
+class Ordination(TypedDict):
+    n_features: int
+    shares: list[float]  # axes: of the variation
+    axes: list[list[float]]  # axes x samples
+
+
 class _OfRanks(TypedDict, total=False):
     ranks: list[Rank]
 
@@ -246,6 +252,7 @@ class Run(_Record, _OfRanks):
     samples: Samples
     table_kind: str
     profile: bool
+    ordination: Ordination | None
     diagnostics: Diagnostics
 
 

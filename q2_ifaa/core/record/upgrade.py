@@ -91,7 +91,7 @@ def _upgrade_study(run: Saved) -> None:
         **dict.fromkeys(["odds_ratios", "observed_ratios", "rate_per_column"], version > 1),
         "load_unit": model["anchor"] == "load" or (model["anchor"] == "partial_load" and version > 2),
     }
-    _fill(run, profile=False, offers=offers)
+    _fill(run, profile=False, ordination=None, offers=offers)
 
 
 def _upgrade_pooled(run: Saved) -> None:

@@ -86,6 +86,7 @@ def record_run(action: record.StudyAction, anchor: Anchor, effects: Effects, set
         "features": {"n_input": table.shape[0], "n_analysed": len(effects.lfc)},
         "table_kind": reads.kind,
         "profile": reads.sure_from > 0,
+        "ordination": None,
         "diagnostics": {
             "terms": figures,
             "warnings": [],

@@ -31,6 +31,7 @@ def of_study(features: pd.DataFrame, coefficients: Coefficients) -> dict[str, pd
     return {
         "Results": results[list(dict.fromkeys([*first, "measured_against", *ratios, *stored, *features.columns]))],
         "Global tests": coefficients.global_tests.join(features["taxonomy"], on="feature_id"),
+        "Whole community": pd.DataFrame(coefficients.community),
         "Other models": pd.DataFrame(coefficients.refits),
         "Samples left out": pd.DataFrame(run["samples"]["left_out"]),
     }

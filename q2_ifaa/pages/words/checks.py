@@ -51,7 +51,7 @@ def summary(found: pd.DataFrame, run: Run) -> dict[str, Any] | None:
     checks = [
         ("Groups of samples", list(_on_groups(checked))),
         ("Other columns", [*filter(None, [" ".join(_on_columns(checked, run))]), *on_columns]),
-        ("Whole community", [*on_shifts[_LEADING_SHIFTS:], *_on_community(checked, run)]),
+        ("Richness", [*on_shifts[_LEADING_SHIFTS:], *_on_richness(checked, run)]),
         (f"One {unit}", [f"{capital(_findings(n_resting))} {'rest' if n_resting > 1 else 'rests'} on one {unit}."]),
     ]
     return {
@@ -60,7 +60,7 @@ def summary(found: pd.DataFrame, run: Run) -> dict[str, Any] | None:
     }
 
 
-def _on_community(checked: Alternatives, run: Run) -> Iterator[str]:
+def _on_richness(checked: Alternatives, run: Run) -> Iterator[str]:
     if checked["shifts"]:
         n = sum(shift["n_findings"] - shift["n_beyond"] for shift in checked["shifts"])
         yield f"Comparing samples of equal richness overturns {_findings(n)}."
