@@ -21,7 +21,10 @@ def warnings(record: Alternatives, metadata: pd.DataFrame) -> Iterator[Remark]:
     n_findings = record["n_findings"]
     grouped = {each["option"]: each["column"] for each in record["groupings"]}  # a cluster needs its subjects
     for each in record["groupings"]:
-        yield Remark(_not_independent(each, n_findings), "not_independent", grouped, [each["column"]])
+        if each["inflation"] < 1:
+            yield Remark(_unpaired(each, n_findings), "unpaired", grouped, [each["column"]])
+        else:
+            yield Remark(_not_independent(each, n_findings), "not_independent", grouped, [each["column"]])
     if few := record["few_groups"]:
         cure = {few["option"]: None, **_adjusting(few["column"], metadata[few["column"]].dtype.kind in "iuf")}
         yield Remark(_few_groups(few), "few_groups", cure, [few["column"]])
@@ -52,6 +55,16 @@ def _not_independent(grouping: GroupingFound, n_findings: int) -> str:
     if option == "subject":
         text += " A subject can be any group of samples: a person, a cage or a site."
     return text
+
+
+def _unpaired(grouping: GroupingFound, n_findings: int) -> str:
+    name, option = grouping["column"], grouping["option"]
+    return (
+        f"{'Samples' if option == 'subject' else 'Subjects'} with the same {name!r} are alike "
+        f"({grouping['n_groups']:,} groups), and the comparison can be made within those groups. Their differences "
+        f"were counted as noise, which hides changes. Give {name!r} as `{option}`: that finds "
+        f"{counted(grouping['n_findings'] or 0, 'change')}, where this run has {n_findings or 'none'}."
+    )
 
 
 def _few_groups(few: FewGroups) -> str:

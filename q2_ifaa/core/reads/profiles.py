@@ -14,7 +14,6 @@ from scipy import sparse
 
 from ..study import PRECISION
 
-FEW = 5  # counts, values or features: too few for `has_own_floors` to warn by
 # A trimmed mean over markers falls far too low just before it reaches 0, which blurs the edge. For each value under
 # the limit, this many of the lowest are not thinned far; with fewer, a gap in depth gives false findings.
 BLURRED = 6
@@ -53,9 +52,9 @@ def find_limits(
     logs = np.log(table.data) - scale[samples]
 
     expected, peers = (np.zeros(n), matrix) if sequenced is None else (np.log(sequenced), matrix[:, :1])
-    edges, noise = _edges(logs[used], samples[used], n, max(isqrt(used.sum() // n), 1))
+    edges, noise = lower_edges(logs[used], samples[used], n, max(isqrt(used.sum() // n), 1))
     depths = expected + _shrunk(-edges - expected, noise, peers, np.isfinite(edges))
-    edges, noise = _edges(logs + depths[samples], features, len(common), max(isqrt(used.sum() // common.sum()), 1))
+    edges, noise = lower_edges(logs + depths[samples], features, len(common), max(isqrt(used.sum() // common.sum()), 1))
     floors = np.fmin(_shrunk(edges, noise, np.ones((len(edges), 1)), common & np.isfinite(edges)), edges)
 
     heights = np.sort((logs + depths[samples] - floors[features])[used])
@@ -67,20 +66,7 @@ def find_limits(
     return Limits(floors + limit, depths - scale, max(float(sure - limit), 0))
 
 
-def has_own_floors(counts: sparse.csr_matrix, limit: int) -> bool:
-    """Whether many features seem cut off well above the table's `limit`, each at its own count. This only warns.
-
-    Bracken does that: it drops a species of under ten reads, and then scales the others up, each by its own factor.
-    """
-    if limit < FEW:  # a denoiser's, whose few distinct low counts crowd by chance
-        return False
-    sizes = np.diff(counts.indptr)
-    edges, noise = _edges(np.log(counts.data), np.repeat(np.arange(len(sizes)), sizes), len(sizes), FEW - 1)
-    cut_off = (noise < 0.1**2) & (sizes < counts.shape[1])  # a plain filter leaves next to none far above it
-    return bool((cut_off & (edges > np.log(1.5 * limit))).sum() > max(FEW, cut_off.sum() / 4))
-
-
-def _edges(values: np.ndarray, groups: np.ndarray, n: int, gaps: int) -> tuple[np.ndarray, np.ndarray]:
+def lower_edges(values: np.ndarray, groups: np.ndarray, n: int, gaps: int) -> tuple[np.ndarray, np.ndarray]:
     """Each group's second lowest value, which one stray cannot move, and its variance. NaN without values.
 
     It lies two gaps above the limit, so its variance is twice the square of the mean gap of the lowest `gaps`.

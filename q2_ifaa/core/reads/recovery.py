@@ -10,7 +10,8 @@ from scipy import sparse, special
 from ..numerics import residualise
 from ..study import SURE, is_whole
 from .detection import HIGHEST_LIMIT, TAIL, find_detection, sharp_limit, uneven_limit
-from .profiles import find_limits, has_own_floors
+from .floors import has_own_floors
+from .profiles import find_limits
 from .units import find_units, own_steps, smallest_values
 
 PROFILE_LIMIT = 3  # the reads that a profile's limit stands for; with more, thinning spares values that it should lose
@@ -92,7 +93,8 @@ def recover_reads(
     if _has_no_zeros(values):  # so nothing was cut off
         return reads
     reads = replace(reads, detection=find_detection(values.data))
-    reads = replace(reads, own_limit=reads.limit, own_floors=kind == "auto" and has_own_floors(values, reads.limit))
+    own_floors = kind == "auto" and has_own_floors(values, reads.limit, fewest)
+    reads = replace(reads, own_limit=reads.limit, own_floors=own_floors)
     if reads.detection == sharp_limit(reads.limit):
         limit = uneven_limit(values, smallest_values(values), matrix)
         if limit > reads.limit:

@@ -179,6 +179,7 @@ class GroupingFound(TypedDict):
     correlation: float
     inflation: float
     n_lost: int | None
+    n_findings: int | None
 
 
 class FewGroups(TypedDict):

@@ -85,6 +85,8 @@ def _upgrade_study(run: Saved) -> None:
     if said["selection"] is not None:
         _fill(said["selection"], penalty_rule="fixed")
     _fill(said, alternatives=None, taxa_thinned_at_random=False)
+    for grouping in said["alternatives"]["groupings"] if said["alternatives"] else ():
+        _fill(grouping, n_findings=None)
     offers = {
         "margins": version > 1 and run["action"] not in ("ratios", "published"),
         "checks": said["alternatives"] is not None,

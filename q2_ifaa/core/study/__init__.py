@@ -7,7 +7,7 @@ from ..datatypes import Table
 from .aligned import Column
 from .checked import Study, check_study
 from .cures import whole_cure
-from .metadata.column_names import TIMES, mentions
+from .metadata.column_names import TIMES, mentions, names_a_measure, names_an_occasion, names_labels
 from .model.curves import place_knots, spline_basis
 from .model.design import Design
 from .model.parameters import check_settings
@@ -55,6 +55,9 @@ __all__ = [
     "listed",
     "lowest_values",
     "mentions",
+    "names_a_measure",
+    "names_an_occasion",
+    "names_labels",
     "narrowed",
     "nearest",
     "non_microbes_warning",

@@ -24,6 +24,7 @@ class Column:
     knots: tuple[float, ...] = ()  # rising, if its numbers are fitted as a curve
     origin: float = 0  # the number that a curve's effects are measured from
     by: bool = False  # whether `by` names it
+    chosen: bool = False  # whether `reference_levels` gives its baseline
 
     @property
     def points(self) -> Sequence[float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from ..numerics import threads
 from ..record import Refusal, Remark
 from ..settings import Settings
 from .aligned import Aligned
+from .model.arms import check_arms
 from .model.design import Design, build_design
 from .model.lost_samples import after_losses
 from .model.size import check_size
@@ -53,14 +55,18 @@ def check_study(
     check_size(aligned)
     design = build_design(aligned, settings.standardize, settings.all_pairs)
     try:
-        design, notes = without_small_levels(design)
-        notes += check_design(design, settings.subject, settings.inference)
+        design, on_design = without_small_levels(design)
+        on_design += map(Remark, check_design(design, settings.subject, settings.inference))
     except ValueError as error:
+        if on_arms := check_arms(aligned, combinations([column.name for column in aligned.columns], 2)):
+            raise Refusal(on_arms[0].message) from None
         if not aligned.samples_left_out:
             raise
         raise Refusal(f"{error} {after_losses(aligned.samples_left_out)}", getattr(error, "cure", None)) from None
+    if on_arms := check_arms(aligned, aligned.interactions):  # another baseline would only hide the fault
+        on_design = [*on_arms, *(replace(remark, code=None, cure=None) for remark in on_design)]
     on_rows = _check_microbes(aligned, taxonomy if isinstance(taxonomy, pd.Series) else None, delimiter)
-    remarks = (*aligned.remarks, *on_rows, *check_lines(aligned, design), *map(Remark, notes))
+    remarks = (*aligned.remarks, *on_rows, *check_lines(aligned, design), *on_design)
     return Study(**vars(replace(aligned, remarks=remarks)), settings=settings, design=design)
 
 

@@ -16,7 +16,7 @@ from .metadata.columns import Cells, as_metadata, read_cells
 from .metadata.covariates import read_covariate
 from .metadata.load import check_unmeasured, read_depth, read_load
 from .metadata.subjects import read_clusters, read_subjects
-from .model.baselines import check_category_order, from_lowest, set_baselines, set_orders
+from .model.baselines import check_default_baselines, from_lowest, set_baselines, set_orders
 from .model.curves import set_curves
 from .model.load_range import check_load_range
 from .model.lost_samples import check_losses, check_lost_repeats
@@ -93,7 +93,7 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
         depth = read_depth(cells[roles.depth].take(rows), used.values, settings.table_kind)
     based = set_baselines(columns, settings.reference_levels, cells, left_out)
     remarks += check_load_range(based, settings)
-    remarks += check_category_order([c for c in based if c.name in roles.compared], settings.reference_levels, metadata)
+    remarks += check_default_baselines([column for column in based if column.name in roles.compared], metadata)
 
     return Aligned(
         table=used,

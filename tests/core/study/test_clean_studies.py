@@ -27,6 +27,7 @@ def test_public(checked):
         table = pd.read_csv(about["folder"] / "table.tsv.gz", sep="\t", index_col=0, dtype={"feature": str}).T
         metadata = pd.read_csv(about["folder"] / "metadata.tsv", sep="\t", dtype={"sample-id": str}, index_col=0)
         model = {key: about[key] for key in ("adjust", "subject", "load")}
-        study = checked(table, metadata, test=[about["test"]], **model)
+        baseline = [f"{about['test']}::{about['baseline']}"] if about.get("baseline") else []
+        study = checked(table, metadata, test=[about["test"]], reference_levels=baseline, **model)
         curved = ["curved"] * (about["folder"].name == "red_sea")  # many of its microbes peak at some depth of water
         assert (study.notes, [code for code, _ in study.warnings]) == ((), curved), about["folder"].name

@@ -28,6 +28,21 @@ AMOUNTS = frozenset(
         "percent",
     }
 )
+SCORES = frozenset({"duration", "since", "score", "count", "intake", "pressure"})
+
+
+def names_a_measure(name: str) -> bool:
+    """As `patient_age`, `drug_duration` and `years_smoked` do. `day` may name an occasion that samples share."""
+    spans = frozenset(f"{unit}s" for unit in TIMES)
+    return mentions(name, AMOUNTS | SCORES | spans) and not mentions(name, frozenset({"id"}))
+
+
+def names_an_occasion(name: str) -> bool:
+    return mentions(name, TIMES | {"visit", "date", "period", "phase"})
+
+
+def names_labels(name: str) -> bool:
+    return mentions(name, LABELS)
 
 
 def mentions(name: str, words: frozenset[str]) -> bool:

@@ -10,6 +10,7 @@ import pandas as pd
 from ...record import Also, Refusal, Remark
 from ..aligned import Column
 from ..metadata.columns import Cells, as_label
+from ..metadata.visits import usual_baseline
 from ..wording import nearest, quoted
 from .lost_samples import tally
 from .roles import splits
@@ -30,7 +31,7 @@ def set_baselines(
         name, value = _split("reference_levels", text, by_name)
         if name in chosen:
             raise ValueError(f"`reference_levels` gives column {name!r} two baselines. Choose one.")
-        if (column := by_name[name]).knots:
+        if (column := replace(by_name[name], chosen=True)).knots:
             chosen[name] = replace(column, origin=_find_number(text, value, column))
         else:
             chosen[name] = replace(column, baseline=_find_level("reference_levels", text, by_name, cells, left_out)[1])
@@ -80,6 +81,7 @@ def _find_level(
             "stand for groups, name the column in `categorical`.",
             {"categorical": Also([name])},
         )
+    level = _as_read(level, column.levels)
     if level not in column.levels:
         holders = cells[name].sample_ids[cells[name].values == level] if level else ()
         fault = "no usable sample has that level" if len(holders) else f"column {name!r} has no level {level!r}"
@@ -89,22 +91,36 @@ def _find_level(
     return name, column.levels.index(level)
 
 
-def check_category_order(columns: Sequence[Column], choices: Sequence[str], metadata: pd.DataFrame) -> list[Remark]:
-    """Note a pandas category whose first level, which R and patsy would take as the baseline, is not ours."""
+def _as_read(level: str, levels: Sequence[str]) -> str:
+    """The one level that is the same number: a file's `0.0` or `007` reaches us as 0 or 7, if the column is numeric."""
+    if level in levels:
+        return level
+    number, *numbers = pd.to_numeric(pd.Series([level, *levels]), errors="coerce")
+    same = [each for each, value in zip(levels, numbers, strict=True) if value == number]
+    return same[0] if len(same) == 1 else level
+
+
+def check_default_baselines(columns: Sequence[Column], metadata: pd.DataFrame) -> list[Remark]:
+    """Note a baseline that is one only since it sorts first, where another level is likely to be meant.
+
+    That is the first of a pandas category, which R and patsy would take; or else one that the names point to.
+    """
     remarks = []
-    for column in columns:
-        dtype = metadata[column.name].dtype
-        baseline = column.levels[column.baseline] if column.levels else None
-        if isinstance(dtype, pd.CategoricalDtype) and f"{column.name}::{baseline}" not in list(choices):
+    for column in (column for column in columns if column.levels and not column.chosen):
+        dtype, baseline = metadata[column.name].dtype, column.levels[column.baseline]
+        meant, fact = usual_baseline(column.levels), f"has the levels {quoted(column.levels)}"
+        if isinstance(dtype, pd.CategoricalDtype):
             order = [level for level in map(as_label, dtype.categories.tolist()) if level in column.levels]
             if order[0] != baseline:
-                choice = f"{column.name}::{order[0]}"
-                message = (
-                    f"Column {column.name!r} is a category in the order {quoted(order)}, but its baseline is "
-                    f"{baseline!r}, the level that sorts first. To compare with {order[0]!r}, put {choice!r} in "
-                    "`reference_levels`."
-                )
-                remarks.append(Remark(message, cure={"reference_levels": Also([choice])}, columns=[column.name]))
+                meant, fact = order[0], f"is a category in the order {quoted(order)}"
+        if meant not in (None, baseline):
+            choice = f"{column.name}::{meant}"
+            message = (
+                f"Column {column.name!r} {fact}, but its baseline is {baseline!r}, the level that sorts first. To "
+                f"compare with {meant!r}, put {choice!r} in `reference_levels`."
+            )
+            cure = {"reference_levels": Also([choice])}
+            remarks.append(Remark(message, cure=cure, columns=[column.name], topic="baseline"))
     return remarks
 
 
@@ -121,7 +137,7 @@ def _split(parameter: str, text: str, columns: Mapping[str, Column]) -> tuple[st
             f"`{parameter}` has {text!r}, but {cuts[0][0]!r} is not a column in `test`, `adjust` or "
             f"`interactions`. {nearest(cuts[0][0], columns)}"
         )
-    whole = [(name, level) for name, level in named if level in columns[name].levels]
+    whole = [(name, level) for name, level in named if _as_read(level, columns[name].levels) in columns[name].levels]
     if len(whole) > 1:
         raise ValueError(
             f"`{parameter}` has {text!r}, which fits each of the columns {quoted(name for name, _ in whole)}. "

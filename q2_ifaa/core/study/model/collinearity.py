@@ -36,7 +36,7 @@ def dependent_columns(design: Design) -> np.ndarray:
 def shared_levels(columns: Sequence[Column]) -> str:
     """A clause on the few samples that have levels of their own in two columns which otherwise cross; or nothing."""
     for first, second in combinations([column for column in columns if column.levels], 2):
-        links = sparse.csr_matrix(_crossed(first, second))
+        links = sparse.csr_matrix(crossed(first, second))
         parts = csgraph.connected_components(sparse.bmat([[None, links], [links.T, None]]), directed=False)[1]
         sides, sizes = np.split(parts, [len(first.levels)]), np.bincount(parts[first.values])
         if len(sizes) > 1 and all((side == sizes.argmax()).sum() > 1 for side in sides):
@@ -52,11 +52,11 @@ def empty_combinations(first: Column, second: Column) -> str:
     """A parenthesis that names the pairs of levels that no sample has; or nothing."""
     if not (first.levels and second.levels):
         return ""
-    named = [f"{first.levels[a]!r} with {second.levels[b]!r}" for a, b in np.argwhere(_crossed(first, second) == 0)]
+    named = [f"{first.levels[a]!r} with {second.levels[b]!r}" for a, b in np.argwhere(crossed(first, second) == 0)]
     return f" (no sample has {listed(named)})" if named else ""
 
 
-def _crossed(first: Column, second: Column) -> np.ndarray:
+def crossed(first: Column, second: Column) -> np.ndarray:
     """Levels x levels: the samples that have both."""
     sizes = np.zeros((len(first.levels), len(second.levels)))
     np.add.at(sizes, (first.values, second.values), 1)

@@ -32,16 +32,29 @@ def set_curves(
                 f"`smooth` names {name!r}, which is categorical, and a curve needs numbers. Take it out of `smooth`, "
                 "or give it as a numeric column that is not named in `categorical`."
             )
-        groups = [len(found[other].levels) for pair in interactions if name in pair for other in pair]
-        if knots := place_knots(column.values, max([1, *groups])):
-            found[name] = column = replace(column, knots=knots, origin=knots[0])
+        others = [found[other] for pair in interactions if name in pair for other in pair if other != name]
+        if knots := place_knots(column.values, max([1, *(len(other.levels) for other in others)])):
+            origin = max(knots[0], _common_start(column.values, others))
+            if 2 * origin <= knots[0] + knots[1]:  # or the first term would span next to nothing
+                knots = (origin, *knots[1:])
+            found[name] = column = replace(column, knots=knots, origin=origin)
             where = listed(map(column.label, knots), MOST_KNOTS)
-            reported = column.tested or groups
+            reported = column.tested or others
             message = f"Column {name!r} is fitted as a curve: a natural spline with knots at {where}."
+            if origin > knots[0] and column.tested:
+                message += f" Not every group has samples before {column.label(origin)}, so that is its default start."
             remarks.append(Remark(f"{message} {SMEARS}" if reported else message))
         else:
             remarks.append(Remark(f"Column {name!r} has only two values, so its curve is a straight line."))
     return list(found.values()), remarks
+
+
+def _common_start(values: np.ndarray, others: Sequence[Column]) -> float:
+    """The first value from which every group with a course of its own has samples; -inf if there is none such."""
+    groups = (values[other.values == level] for other in others for level in range(len(other.levels)))
+    courses = [group for group in groups if len(np.unique(group)) > 2]
+    start = max((course.min() for course in courses), default=-np.inf)
+    return float(start) if all(start < course.max() for course in courses) else -np.inf
 
 
 def place_knots(values: np.ndarray, n_curves: int = 1) -> tuple[float, ...]:

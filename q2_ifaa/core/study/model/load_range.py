@@ -28,7 +28,7 @@ def check_load_range(columns: Sequence[Column], settings: Settings) -> list[Rema
         f"`load_fold_range` was taken to say that the total load in {'each of ' * (len(others) > 1)}{quoted(others)} "
         f"is {low:g} to {high:g} times that in {baseline!r}."
     )
-    if f"{column.name}::{baseline}" in list(settings.reference_levels) or np.isclose(low * high, 1):
+    if column.chosen or np.isclose(low * high, 1):
         return [Remark(fact)]
     message = (
         f"{fact} That level is the baseline only because it sorts first. If you meant the range the other way round, "

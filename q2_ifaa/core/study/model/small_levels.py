@@ -7,15 +7,19 @@ from itertools import compress, product
 
 import numpy as np
 
+from ...record import Also, Cure, Refusal, Remark
+from ..aligned import Column
+from ..metadata.visits import order_by_names
 from ..wording import quoted
+from .collinearity import crossed, empty_combinations
 from .design import Design
-from .terms import Term
+from .terms import Block, Term, block_name
 from .testability import subject_faults, subset
 
 ROUNDING = 1e-6
 
 
-def without_small_levels(design: Design) -> tuple[Design, list[str]]:
+def without_small_levels(design: Design) -> tuple[Design, list[Remark]]:
     """The design without the terms and comparisons that it cannot estimate, and a note on those terms."""
     divided = np.array([len(source) == 2 and any(c.divides for c in source) for source in design.sources])
     if design.wide or not divided.any():
@@ -33,10 +37,14 @@ def without_small_levels(design: Design) -> tuple[Design, list[str]]:
     kept |= [term.columns[0].name not in spared for term in design.terms]  # faults in those are refused
     lost = quoted((term.name for term in compress(design.terms, ~kept)), 12)
     cause = "a group that each compares has no samples there, or too few samples or subjects for an estimate of its own"
+    pairs = list({block_name(source): source for source in compress(design.sources, divided)}.values())
+    cause += next(filter(None, (empty_combinations(*pair) for pair in pairs)), "")
+    advice, cure = _shared_baseline(pairs)
     if not kept.any():
-        raise ValueError(
-            f"None of the terms can be estimated ({lost}): {cause}. Merge the small levels, or leave out `by` and "
-            "`interactions`."
+        raise Refusal(
+            f"None of the terms can be estimated ({lost}): {cause}."
+            + (advice or " Check those columns in the metadata, or leave out `by` and `interactions`."),
+            cure,
         )
     comparisons = {name: contrasts[usable(contrasts)][:, columns] for name, contrasts in design.comparisons.items()}
     narrow = replace(
@@ -46,10 +54,34 @@ def without_small_levels(design: Design) -> tuple[Design, list[str]]:
         screen_contrasts=design.screen_contrasts[kept],
         comparisons={name: contrasts for name, contrasts in comparisons.items() if len(contrasts)},
     )
-    notes = [] if kept.all() else [f"These terms are not reported: {lost}. The reason is that {cause}."]
+    message = f"These terms are not reported: {lost}. The reason is that {cause}.{advice}"
+    remarks = [] if kept.all() else [Remark(message, "baseline_not_shared" if cure else None, cure)]
     if untested := sorted(comparisons.keys() - narrow.comparisons.keys()):
-        notes.append(f"There is no global test of {quoted(untested)}, since some of the levels are too small.")
-    return narrow, notes
+        remarks.append(
+            Remark(f"There is no global test of {quoted(untested)}, since some of the levels are too small.")
+        )
+    return narrow, remarks
+
+
+def _shared_baseline(pairs: list[Block]) -> tuple[str, Cure | None]:
+    """Advice and its cure, where a group loses all its comparisons for want of a default baseline's samples."""
+    for column, other in (order for pair in pairs for order in (pair, pair[::-1])):
+        if column.tested and not column.chosen and column.levels and other.levels:
+            filled = _filled_cells(column, other)
+            shared = [level for level, cells in zip(column.levels, filled, strict=True) if cells.all()]
+            if shared and column.levels[column.baseline] not in shared:
+                choice = f"{column.name}::{(order_by_names(shared) or shared)[0]}"
+                advice = (
+                    f" To measure from a level that every {other.name!r} has, put {choice!r} in `reference_levels`."
+                )
+                return advice, {"reference_levels": Also([choice])}
+    return "", None
+
+
+def _filled_cells(column: Column, other: Column) -> np.ndarray:
+    """Levels x groups, bool: the cells of several samples, in the groups of `other` that have two such to compare."""
+    filled = crossed(column, other) > 1
+    return filled[:, filled.sum(axis=0) > 1]
 
 
 def _repeated(matrix: np.ndarray, optional: np.ndarray) -> np.ndarray:
