@@ -14,7 +14,7 @@ from .profiles import lower_edges
 
 FEW = 5  # counts, values or features: too few to warn by
 ABOVE = 1.5  # times the table's limit: a feature that starts lower may be cut off by that alone
-MANY_FLOORS = 0.4  # of the analysed features; in denoised tables up to a quarter start high
+MANY_FLOORS = 0.4  # of the analysed features; with fewer, denoised tables would be warned of
 SHALLOWER = 0.55  # the chance that a zero lies in a shallower sample than a value does; at 0.5 depth does no harm
 
 

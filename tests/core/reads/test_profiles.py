@@ -9,6 +9,8 @@ from q2_ifaa.core import estimate
 from q2_ifaa.core.reads.profiles import find_limits
 from q2_ifaa.simulate import simulate
 
+from ..spoilt import found, run, warned
+
 
 def profile(seed, trimmed, **options):
     """Coverage by a cut-off of three reads or, as MetaPhlAn has it, by a trimmed mean over markers."""
@@ -62,15 +64,15 @@ def bracken(seed, spread):
 def test_filtered_counts_give_no_false_findings(spread, kind):
     runs = [estimate(*bracken(seed, spread), test=["group"], n_permutations=4, table_kind=kind)[1] for seed in range(5)]
     assert (
-        sum(run.table["significant"].sum() for run in runs) <= 5
+        sum(each.table["significant"].sum() for each in runs) <= 5
     )  # with one limit for all features there are hundreds
-    assert "seems_a_profile" not in [w["code"] for run in runs for w in run.run["diagnostics"]["warnings"]]
+    assert "seems_a_profile" not in [w["code"] for each in runs for w in each.run["diagnostics"]["warnings"]]
 
 
 def test_whole_numbers_that_seem_a_profile_stay_counts_with_a_warning():
-    run = estimate(*bracken(0, 1), test=["group"], n_permutations=4)[1].run
-    assert run["table_kind"] == "counts"
-    assert "seems_a_profile" in [warning["code"] for warning in run["diagnostics"]["warnings"]]
+    record = estimate(*bracken(0, 1), test=["group"], n_permutations=4)[1].run
+    assert record["table_kind"] == "counts"
+    assert "seems_a_profile" in [warning["code"] for warning in record["diagnostics"]["warnings"]]
 
 
 @pytest.mark.parametrize("change", ["divided by the sums", "rare features removed", "both"])
@@ -91,3 +93,13 @@ def test_depth_beside_counts_is_noted_and_changes_nothing():
     told, plain = (estimate(study.table, study.metadata, test=["group"], depth=name)[1] for name in ("age", None))
     pd.testing.assert_frame_equal(told.table, plain.table)
     assert any("'age' was not needed" in note for note in told.run["diagnostics"]["notes"])
+
+
+@pytest.mark.parametrize(("floor", "depth"), [(2000, 1_000_000), (15, 10_000)], ids=["genomes", "genes"])
+@pytest.mark.parametrize("absent", [0, 0.2])
+def test_a_threshold_on_coverage_is_noticed_and_its_cure_ends_the_false_findings(floor, depth, absent):
+    study = simulate(60, 150, changed=0, absent=absent, noise=1.2, depth=depth, depth_gap=5)
+    table = study.table.where(study.table >= np.random.default_rng(0).lognormal(np.log(floor), 0.5, 150), 0)
+    result, uncut = (run(each, study.metadata[["group"]]) for each in (table, study.table))
+    cured = run(table, study.metadata[["group"]], **warned(result)["seems_a_profile"]["cure"])
+    assert len(found(cured)) <= 1 and not warned(uncut)
