@@ -152,6 +152,26 @@ require(plugin.methods["ranks"], "metadata", "test")
 
 plugin.methods.register_function(
     **registration(
+        analyses.sets,
+        taxonomy="The lineage of each feature. It is needed to name taxa, unless the table's ids are lineages.",
+        random_state="The seed of the bootstrap.",
+    ),
+    outputs=[("coefficients", FeatureData[IFAACoefficients])],
+    output_descriptions={
+        "coefficients": "For each set: its typical member's natural-log fold change with a 95% interval, and its p and "
+        "q values. It also holds each member's own result."
+    },
+    name="Test named sets of features",
+    description="Asks whether the members of each set, such as oral taxa or butyrate producers, move together. Each "
+    f"member counts equally, however abundant it is. {ASSUMPTION} The report action shows each member's own effect. "
+    f"{MARKS}",
+    citations=EFFECT_CITATIONS,
+    examples={"named_sets": examples.named_sets},
+)
+require(plugin.methods["sets"], "metadata", "sets", "test")
+
+plugin.methods.register_function(
+    **registration(
         methods.combine,
         several="coefficients",
         coefficients="One result for each of two or more independent cohorts, with the same feature ids.",
@@ -214,8 +234,8 @@ plugin.visualizers.register_function(
 plugin.visualizers.register_function(
     **registration(
         visualizers.report,
-        selection="The selection from the same run as the coefficients. Leave it out for ratios, ranks "
-        "and combine, which make none.",
+        selection="The selection from the same run as the coefficients. Leave it out for ratios, ranks, "
+        "sets and combine, which make none.",
         table="The table that was analysed. With it, the report can plot each feature's data.",
         metadata="Sample metadata, to view the samples by columns that are not in the model.",
     ),

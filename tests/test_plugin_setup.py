@@ -18,6 +18,7 @@ def test_the_framework_finds_the_plugin(plugins):
         "estimate",
         "ratios",
         "ranks",
+        "sets",
         "combine",
         "differentials",
         "abundances",
@@ -33,7 +34,7 @@ def test_a_signature_has_the_declared_settings_in_their_order(action):
     assert [name for name in plugin.actions[action].signature.parameters if name in DEFAULTS] == taken_by(action)
 
 
-@pytest.mark.parametrize("action", ["estimate", "ratios", "ranks", "combine", "analyze"])
+@pytest.mark.parametrize("action", ["estimate", "ratios", "ranks", "sets", "combine", "analyze"])
 def test_defaults_are_the_cores(action):
     for name, spec in plugin.actions[action].signature.parameters.items():
         if name in DEFAULTS:

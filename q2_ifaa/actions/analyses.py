@@ -11,6 +11,7 @@ from q2_types.feature_table import BIOMV210Format
 
 from q2_ifaa import core
 from q2_ifaa.actions.methods import repeat_warnings
+from q2_ifaa.actions.sets_file import read_sets
 from q2_ifaa.actions.views import lineages, sparse_table
 from q2_ifaa.core.datatypes import Coefficients, Selection
 from q2_ifaa.core.settings import PUBLISHED, Settings
@@ -135,6 +136,47 @@ def ranks(
     smooth: list[str] = None,
 ) -> Coefficients:
     coefficients = core.ranks(**_for_core(**{**locals(), "taxonomy": None if taxonomy is None else lineages(taxonomy)}))
+    repeat_warnings(coefficients)
+    return coefficients
+
+
+def sets(
+    table: BIOMV210Format,
+    taxonomy: TSVTaxonomyFormat = None,
+    metadata: qiime2.Metadata = None,  # this, `sets` and `test` are made required when the action is registered
+    sets: qiime2.Metadata = None,
+    test: list[str] = None,
+    adjust: list[str] = None,
+    reference_levels: list[str] = None,
+    interactions: list[str] = None,
+    subject: str = None,
+    load: str = None,
+    reference_features: list[str] = None,
+    prevalence_cutoff: float = Settings.prevalence_cutoff,
+    standardize: bool = Settings.standardize,
+    fdr: float = Settings.fdr,
+    p_adjust_method: str = Settings.p_adjust_method,
+    inference: str = Settings.inference,
+    n_bootstraps: int = Settings.n_bootstraps,
+    match_depth: bool = Settings.match_depth,
+    test_presence: bool = Settings.test_presence,
+    random_state: int = Settings.random_state,
+    n_jobs: int = Settings.n_jobs,
+    categorical: list[str] = None,
+    depth: str = None,
+    cluster: str = None,
+    ordered_levels: list[str] = None,
+    all_pairs: bool = Settings.all_pairs,
+    load_fold_range: list[float] = None,
+    trust_majority: bool = Settings.trust_majority,
+    level_delimiter: str = ";",
+    table_kind: str = Settings.table_kind,
+    check_alternatives: bool = Settings.check_alternatives,
+    by: list[str] = None,
+    smooth: list[str] = None,
+) -> Coefficients:
+    taxonomy = None if taxonomy is None else lineages(taxonomy)
+    coefficients = core.sets(**_for_core(**{**locals(), "sets": read_sets(sets)}))
     repeat_warnings(coefficients)
     return coefficients
 

@@ -47,6 +47,15 @@ def every_rank(use: Usage) -> None:
     coefficients.assert_has_line_matching("coefficients.tsv", ".*group::treated.*True.*genus.*")
 
 
+def named_sets(use: Usage) -> None:
+    def file() -> qiime2.Metadata:
+        truth = _study().truth.rename_axis("id")
+        return qiime2.Metadata((truth[truth != 0] > 0).map({True: "oral", False: "fermenters"}).to_frame("sets"))
+
+    (coefficients,) = _run(use, "sets", **_inputs(use), sets=use.init_metadata("sets", file), test=["group"])
+    coefficients.assert_has_line_matching("coefficients.tsv", "oral.group::treated.*True.up.*")
+
+
 def three_cohorts(use: Usage) -> None:
     names = ["Oslo", "Lima", "Pune"]
     cohorts = [_result(use, "coefficients", name.lower(), number) for number, name in enumerate(names)]

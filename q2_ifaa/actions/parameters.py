@@ -41,6 +41,11 @@ INPUTS = {
 PARAMETERS = {
     **{name: (_type(each.kind), each.help) for name, each in settings.PARAMETERS.items()},
     "metadata": (Metadata, "The sample metadata. It may hold more samples than the table."),
+    "sets": (
+        Metadata,
+        "A file of two columns: id, with a feature id or a taxon such as Veillonella, and sets, with the names of the "
+        "sets that it is in, joined by semicolons.",
+    ),
     "reference_feature": (Str, "The id of the feature that the others are divided by."),
     "features": (List[Str], "Ids of the features to compare with the reference. Without it, all are compared."),
     "min_count": (

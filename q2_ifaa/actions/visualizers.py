@@ -36,12 +36,15 @@ def report(
     metadata: qiime2.Metadata = None,
     level_delimiter: str = ";",
 ) -> None:
-    from q2_ifaa.pages import write_cohort_report, write_report, write_tree_report
+    from q2_ifaa.pages import write_cohort_report, write_report, write_set_report, write_tree_report
 
     run, views = cast(AnyRun, coefficients.run), _for_pages(table, taxonomy, metadata)
     if run["action"] == "combine":
         _refuse_unused(run, selection=selection, table=table, metadata=metadata)
         write_cohort_report(output_dir, cast(Coefficients[PooledRun], coefficients), views["taxonomy"], level_delimiter)
+    elif "sets" in run:  # the result holds its members' lineages
+        _refuse_unused(run, selection=selection, table=table, taxonomy=taxonomy, metadata=metadata)
+        write_set_report(output_dir, coefficients)
     elif "ranks" in run:  # the result holds its taxonomy
         _refuse_unused(run, selection=selection)
         write_tree_report(output_dir, coefficients, views["table"], views["metadata"])

@@ -1,4 +1,4 @@
-"""IFAA on DataFrames, without QIIME 2: `estimate`, `published`, `ratios`, `ranks`, `combine` and `abundances`."""
+"""IFAA without QIIME 2: `estimate`, `published`, `ratios`, `ranks`, `sets`, `combine` and `abundances`."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -7,11 +7,11 @@ from .record import Refusal
 from .settings import Settings
 
 if TYPE_CHECKING:
-    from .api import abundances, combine, estimate, published, ranks, ratios
+    from .api import abundances, combine, estimate, published, ranks, ratios, sets
 
 __all__ = [
     "Coefficients", "Refusal", "Selection", "Settings", "Table", "abundances", "combine", "estimate", "published",
-    "ranks", "ratios",
+    "ranks", "ratios", "sets",
 ]  # fmt: skip
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -269,6 +269,65 @@ def ranks(
         within each rank. A row whose `same_as` is not empty repeats a finer row's test.
     """
     return pipeline.ranks(table, metadata, Settings(**_settings(locals())), taxonomy, level_delimiter)
+
+
+@_with_settings
+def sets(
+    table: pd.DataFrame | Table,
+    metadata: pd.DataFrame,
+    sets: Mapping[str, Collection[str]],
+    taxonomy: pd.Series | None = None,
+    level_delimiter: str = ";",
+    *,
+    test: Sequence[str],
+    adjust: Sequence[str] | None = None,
+    reference_levels: Sequence[str] | None = None,
+    interactions: Sequence[str] | None = None,
+    subject: str | None = None,
+    load: str | None = None,
+    reference_features: Sequence[str] | None = None,
+    prevalence_cutoff: float = Settings.prevalence_cutoff,
+    standardize: bool = Settings.standardize,
+    fdr: float = Settings.fdr,
+    p_adjust_method: str = Settings.p_adjust_method,
+    inference: str = Settings.inference,
+    n_bootstraps: int = Settings.n_bootstraps,
+    match_depth: bool = Settings.match_depth,
+    test_presence: bool = Settings.test_presence,
+    random_state: int = Settings.random_state,
+    n_jobs: int = Settings.n_jobs,
+    categorical: Sequence[str] | None = None,
+    depth: str | None = None,
+    cluster: str | None = None,
+    ordered_levels: Sequence[str] | None = None,
+    all_pairs: bool = Settings.all_pairs,
+    load_fold_range: Sequence[float] | None = None,
+    trust_majority: bool = Settings.trust_majority,
+    table_kind: str = Settings.table_kind,
+    check_alternatives: bool = Settings.check_alternatives,
+    by: Sequence[str] | None = None,
+    smooth: Sequence[str] | None = None,
+) -> Coefficients:
+    """Test whether the members of each named set of features move together. Every member counts equally.
+
+    Parameters
+    ----------
+    table, metadata
+        As for `estimate`.
+    sets
+        By the name of each set, its members: feature ids, or taxa such as `Veillonella`. Sets may overlap.
+    taxonomy
+        Lineages by feature id. It is needed only to name taxa, and not if the ids are lineages.
+    level_delimiter
+        The character between the ranks of a lineage.
+
+    Returns
+    -------
+    Coefficients
+        As from `estimate`, where `feature_id` names a set and the sizes are those of its typical member. Its `members`
+        has each member's own result, and its `run["sets"]` lists the members and the names that matched nothing.
+    """
+    return pipeline.sets(table, metadata, Settings(**_settings(locals())), sets, taxonomy, level_delimiter)
 
 
 @_with_settings

@@ -25,6 +25,7 @@ COHORT_FIGURES = (
     "log_odds_upper", "p_abundance", "p_presence", "p", "q", "significant", "direction", "n_present", "note",
     "verdict",
 )  # fmt: skip
+MEMBER_FIGURES = (*COHORT_FIGURES, "verdict_reasons")
 REFIT_FIGURES = ("lfc", "ci_lower", "ci_upper", "log_odds_ratio", "log_odds_lower", "log_odds_upper")
 
 
@@ -60,3 +61,4 @@ class Coefficients(Generic[Recorded]):
     refits: pd.DataFrame | None = None  # each finding's `REFIT_FIGURES` under the other models that were tried
     reasons: pd.DataFrame | None = None  # a row for each reason why a finding is not firm, if it has verdicts
     community: pd.DataFrame | None = None  # each term's test of the whole community
+    members: pd.DataFrame | None = None  # from `sets`: each member's own `MEMBER_FIGURES`

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -16,6 +16,7 @@ from .cohorts import check_cohorts, line_up, match_terms, pooled_coefficients
 from .community import with_community
 from .datatypes import Coefficients, Selection, Table
 from .effects import estimate_effects
+from .named_sets import find_members, set_coefficients
 from .numerics import single_threaded
 from .reads import observe
 from .record import PooledRun, Refusal, with_cures
@@ -96,6 +97,27 @@ def ranks(
         run["settings"]["level_delimiter"] = delimiter
         found = ranked_coefficients(anchor, effects, sum_features(anchor, tree, resampling), tree, run)
         return finish(check_alternatives(table, metadata, anchor, with_community(found, anchor), tree))
+
+
+def sets(
+    table: pd.DataFrame | Table,
+    metadata: pd.DataFrame,
+    settings: Settings,
+    named: Mapping[str, Collection[str]],
+    taxonomy: pd.Series | None,
+    delimiter: str,
+) -> Coefficients:
+    with _running("sets", table, metadata, settings) as finish:
+        study = check_study(table, metadata, settings, taxonomy, delimiter)
+        membership = find_members(study, named, taxonomy, delimiter)
+        anchor = find_anchor(observe(study, study.settings.prevalence_cutoff))
+        rows = np.arange(len(anchor.observed.analysed))
+        effects = estimate_effects(anchor, rows, np.random.default_rng(settings.random_state))
+        run = record_run("sets", anchor, effects, None)
+        run["settings"]["level_delimiter"] = delimiter
+        features = Coefficients(*coefficient_tables(anchor, rows, effects), run)
+        checked = with_verdicts(check_alternatives(table, metadata, anchor, features))
+        return finish(set_coefficients(anchor, effects, membership, checked, run))
 
 
 def combine(

@@ -29,7 +29,7 @@ def on_run_scale(table: Table, coefficients: Coefficients[AnyRun]) -> tuple[Tabl
             "coefficients with its table."
         )
     features = rows["feature_id"][rows["rank"] == FEATURE_RANK] if "ranks" in run else rows["feature_id"]
-    table = check_origin(table, run, features)
+    table = check_origin(table, run, () if "sets" in run else features)
     recorded = dict(zip(run["samples"]["ids"], run["samples"]["offsets"], strict=True))
     offsets = np.array([recorded.get(name) for name in table.sample_ids], dtype=float)
     known, anchor = np.isfinite(offsets), run["model"]["anchor"]

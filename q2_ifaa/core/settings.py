@@ -20,7 +20,8 @@ PUBLISHED: dict[str, Any] = {
     "test_presence": False,
 }
 
-ANCHORED = ("estimate", "analyze", "ranks")  # the actions that find their own anchor
+SCREENED = ("estimate", "analyze", "ranks")  # the actions that can run Phase 1
+ANCHORED = (*SCREENED, "sets")  # those that find their own anchor
 MODELS = (*ANCHORED, "ratios")  # those that take any model
 
 
@@ -102,7 +103,7 @@ class Settings:
         "Give the effects of numeric columns per standard deviation instead of per unit.",
     )
     fwer: float = _tuning(
-        0.2, RATE, (*ANCHORED, "published"),
+        0.2, RATE, (*SCREENED, "published"),
         "The family-wise error rate of the Phase 1 screen: the accepted chance that set A, the features it marks as "
         "associated, holds any that is not.",
     )
@@ -118,23 +119,23 @@ class Settings:
         "holm are stricter; none makes no correction and gives many false findings.",
     )
     n_references: int = _tuning(
-        40, Kind("whole", lowest=1), (*ANCHORED, "published"),
+        40, Kind("whole", lowest=1), (*SCREENED, "published"),
         "How many randomly drawn reference features Phase 1 compares each feature with.",
     )
     n_permutations: int = _tuning(
-        199, Kind("whole", lowest=1), (*ANCHORED, "published"),
+        199, Kind("whole", lowest=1), (*SCREENED, "published"),
         "How many times Phase 1 shuffles the tested columns to see what chance alone gives.",
     )
     penalty: str = _tuning(
-        "mcp", Kind("choice", choices=("mcp", "scad", "lasso")), (*ANCHORED, "published"),
+        "mcp", Kind("choice", choices=("mcp", "scad", "lasso")), (*SCREENED, "published"),
         "The penalty that selects associations in Phase 1.",
     )
     reference_rounds: int = _tuning(
-        3, Kind("whole", lowest=1, highest=MOST_ROUNDS), ANCHORED,
+        3, Kind("whole", lowest=1, highest=MOST_ROUNDS), SCREENED,
         "How many times Phase 1 draws its references. Each later draw avoids the features that seemed to change.",
     )
     final_references: int = _tuning(
-        0, Kind("whole", lowest=0), ANCHORED,
+        0, Kind("whole", lowest=0), SCREENED,
         "How many of the features that Phase 1 finds unchanged (set B) the effects are measured against, as in the "
         "paper. 0 takes the majority of all common features instead, which needs no random draw.",
     )

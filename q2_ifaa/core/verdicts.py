@@ -25,6 +25,9 @@ REASONS = {
     "rests_on_subject": "doubtful",
     "rests_on_cohort": "doubtful",
     "doubtful_in_cohorts": "doubtful",
+    "rests_on_member": "doubtful",
+    "doubtful_in_members": "doubtful",
+    "shift_in_members": "relative",
     "richness_shift": "relative",
     "load_threefold": "relative",
     "load_at_majority": "relative",
@@ -39,7 +42,7 @@ Judged = TypeVar("Judged", bound=AnyRun)
 
 def has_verdicts(run: AnyRun) -> bool:
     """Whether any check was made. A finding that was put to none is not called firm."""
-    return run["action"] == "combine" or run["offers"]["checks"] or checks_load(run)
+    return run["action"] == "combine" or "sets" in run or run["offers"]["checks"] or checks_load(run)
 
 
 def with_verdicts(result: Coefficients[Judged]) -> Coefficients[Judged]:
@@ -54,7 +57,7 @@ def with_verdicts(result: Coefficients[Judged]) -> Coefficients[Judged]:
     if run["action"] == "combine":
         reasons = list(_of_pooling(found, result.cohorts, run))
     else:
-        reasons = [*_of_checks(found, result.refits, run), *_of_load(found, run)]
+        reasons = [*_of_checks(found, result.refits, run), *_of_load(found, run), *_of_sets(found, result.members, run)]
 
     row_of = {(each.feature_id, each.term): row for each, row in zip(found, rows.tolist(), strict=True)}
     reasons.sort(key=lambda reason: (row_of[reason[:2]], list(REASONS).index(reason[2])))
@@ -95,6 +98,22 @@ def _of_load(found: list[Any], run: Run) -> Iterator[Reason]:
             yield row.feature_id, row.term, "load_threefold", ""
         if majority[row.term] is not None and not row.load_lfc_min <= majority[row.term] <= row.load_lfc_max:
             yield row.feature_id, row.term, "load_at_majority", ""
+
+
+def _of_sets(found: list[Any], members: pd.DataFrame | None, run: Run) -> Iterator[Reason]:
+    """A set has the faults of most of its members that are findings in its direction."""
+    if members is None:
+        return
+    held, findings = {each["name"]: each["members"] for each in run["sets"]}, members[members["significant"]]
+    for row in found:
+        own = findings[findings["member"].isin(held[row.feature_id]) & (findings["term"] == row.term)]
+        own = own[own["direction"] == row.direction]
+        if row.rests_on:
+            yield row.feature_id, row.term, "rests_on_member", row.rests_on
+        if 2 * own["verdict_reasons"].str.contains("lost_by_grouping|explained_by_column").sum() > len(own):
+            yield row.feature_id, row.term, "doubtful_in_members", ""
+        if 2 * own["verdict_reasons"].str.contains("richness_shift").sum() > len(own):
+            yield row.feature_id, row.term, "shift_in_members", ""
 
 
 def _of_pooling(found: list[Any], parts: pd.DataFrame, run: PooledRun) -> Iterator[Reason]:

@@ -17,6 +17,8 @@ interface Rows {
   lfc_observed: Figures;
   presence_change: Figures;
   log_odds_ratio: Figures;
+  log_odds_lower: Figures;
+  log_odds_upper: Figures;
   load_lfc_min: Figures;
   load_lfc_max: Figures;
   p: Figures;
@@ -105,9 +107,20 @@ declare function element(tag: string, className?: string, ...children: Child[]):
 declare function range(start: number, stop: number, step?: number): number[];
 declare function whole(n: number): string;
 declare function brief(x: number, digits?: number): string;
+declare function counted(n: number, noun: string): string;
+declare function fullName(feature: { name: string; tag: string }): string;
+
+declare class Pager<Item> {
+  constructor(node: HTMLElement, size: number, noun: string, draw: (items: Item[]) => void);
+  show(items: Item[], position?: number): void;
+}
 
 // figure.js
 
+declare function fitName(feature: { name: string; tag: string }, width: number): string;
+declare function wrap(text: string, width: number, size?: number): string[];
+declare function raw(field: string, type?: string): object;
+declare function ratioChannel(field: string, domain: number[], length: number, title: string[]): object;
 declare const COLOURS: Record<Way | "ink" | "soft" | "grey" | "grid", string>;
 declare const GROUP_COLOURS: string[];
 declare function fit(text: string, width: number, size?: number): string;
@@ -125,7 +138,15 @@ declare class Figure {
 
 declare function valueText(column: SampleColumn, sample: number): string;
 
+// sections.js
+
+declare function button(text: string, onClick: () => void): HTMLElement;
+declare function reveal(id: string): void;
+declare function offerTerms(show: (term: Term) => void): void;
+
 // table.js
+
+declare function searchFor(query: string): (...texts: string[]) => boolean;
 
 interface TableColumn<Item> {
   title: string;

@@ -48,6 +48,7 @@ class IFAACoefficientsDirectoryFormat(model.DirectoryFormat):
     cohorts = model.File(tables.COHORTS.file, format=IFAATableFormat, optional=True)
     refits = model.File(tables.REFITS.file, format=IFAATableFormat, optional=True)
     reasons = model.File(tables.VERDICT_REASONS.file, format=IFAATableFormat, optional=True)
+    members = model.File(tables.MEMBERS.file, format=IFAATableFormat, optional=True)
     community = model.File(tables.COMMUNITY.file, format=IFAATableFormat, optional=True)
 
     def _validate_(self, level: str) -> None:

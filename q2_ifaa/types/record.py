@@ -26,6 +26,8 @@ def read(path: Path) -> AnyRun:
         raise _damaged((current and fault(saved, expected)) or f"it cannot be read ({error!r})") from None
     if found := fault(run, expected):
         raise _damaged(found)
+    if run["action"] == "sets" and "sets" not in run:
+        raise _damaged("sets is missing")
     if run["action"] != "combine":
         for key in ("totals", "reads", "kept", "offsets"):
             if len(saved["samples"][key]) != len(run["samples"]["ids"]):

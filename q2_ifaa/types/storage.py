@@ -105,6 +105,11 @@ def _check_rows(result: Coefficients[AnyRun]) -> None:
         if "ranks" in run:
             known |= {"parent": ["", *features], "rank": [rank["name"] for rank in run["ranks"]]}
     _check_grid(GLOBAL_TESTS.file, result.global_tests, features, "column", tested)
+    if run["action"] == "sets":
+        members = sorted({member for each in run["sets"] for member in each["members"]})
+        own = pd.DataFrame(result.members).rename(columns={"member": "feature_id"})
+        _check_grid(tables.MEMBERS.file, own, members, "term", term_names(run))
+        _check_known(COEFFICIENTS.file, rows, "feature_id", [each["name"] for each in run["sets"]])
     if result.community is not None and (lacking := set(term_names(run)) - set(result.community["term"])):
         raise ValidationError(f"{tables.COMMUNITY.file} lacks the row for term {min(lacking)!r}.")
     for table in tables.TABLES:
@@ -123,6 +128,8 @@ def _check_feature_count(name: str, table: pd.DataFrame, run: AnyRun) -> None:
     found, expected = table["feature_id"].nunique(), run["features"]["n_input"]
     if run["action"] != "combine" and "ranks" in run:
         expected = sum(rank["n_taxa"] for rank in run["ranks"])
+    if run["action"] == "sets":
+        expected = len(run["sets"])
     if found != expected:
         raise ValidationError(f"{name} holds {found} features, but {RUN} records {expected}.")
 

@@ -7,7 +7,7 @@ field of `Coefficients` and a file of `formats.IFAACoefficientsDirectoryFormat`.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from q2_ifaa.core.datatypes import COHORT_FIGURES, REFIT_FIGURES, SIGNED_COUNT
+from q2_ifaa.core.datatypes import COHORT_FIGURES, MEMBER_FIGURES, REFIT_FIGURES, SIGNED_COUNT
 from q2_ifaa.core.record import AnyRun
 from q2_ifaa.core.verdicts import REASONS, VERDICTS
 from q2_ifaa.types.tsv import BOOLEAN, INTEGER, NUMBER, PROBABILITY, TEXT, Kind, one_of
@@ -133,7 +133,19 @@ COMMUNITY = Table(
     (Column("term", TEXT), *_columns("p explains", PROBABILITY), Column("note", TEXT)),
     since=4,
 )
-TABLES = [COEFFICIENTS, GLOBAL_TESTS, COHORTS, REFITS, VERDICT_REASONS, COMMUNITY]
+MEMBERS = Table(
+    "members",
+    "members.tsv",
+    ("member", "term"),
+    (
+        *_columns("member term", TEXT),
+        *(column for name in MEMBER_FIGURES for column in COEFFICIENTS.columns if column.name == name),
+        Column("lineage", TEXT),
+    ),
+    since=4,
+    required=lambda run: run["action"] == "sets",
+)
+TABLES = [COEFFICIENTS, GLOBAL_TESTS, COHORTS, REFITS, VERDICT_REASONS, COMMUNITY, MEMBERS]
 
 SELECTION = "selection.tsv"
 

@@ -24,6 +24,7 @@ ORDER = [
     "results",
     "community",
     "taxa",
+    "named_sets",
     "alternatives",
     "cohorts",
     "verdicts",

@@ -60,6 +60,8 @@ def check_cohorts(results: Sequence[Coefficients], names: Sequence[str] | None) 
         cohorts.warn("shared_samples", message)
     for code, message in (*check_ids(cohorts.results), *_doubts(cohorts.results)):
         cohorts.warn(code, message)
+    if "sets" in results[0].run:
+        cohorts.note("Each feature here is a set, matched by its name. Its members may differ among the cohorts.")
     if any(len(result.global_tests) for result in results):
         cohorts.note("The cohorts' global tests have no size or direction, and were not pooled.")
     return cohorts
@@ -86,12 +88,13 @@ def _check_actions(results: Mapping[str, Coefficients[AnyRun]]) -> None:
         if run["action"] == "combine":
             raise ValueError(f"{name!r} is a pooled result itself. Give the coefficients of its cohorts instead.")
         reference = run["model"]["ratios_to"]
-        scales["abundance" if reference is None else f"ratios to {reference!r}"] = name
+        scale = "abundance" if reference is None else f"ratios to {reference!r}"
+        scales["sets of features" if "sets" in run else scale] = name
     if len(scales) > 1:
         found = "; ".join(f"{name!r} measures {scale}" for scale, name in scales.items())
         raise ValueError(
-            f"The cohorts do not measure the same thing: {found}. Run `estimate` on all of them, or `ratios` with one "
-            "reference feature."
+            f"The cohorts do not measure the same thing: {found}. Run `estimate` or `sets` on all of them, or "
+            "`ratios` with one reference feature."
         )
 
 

@@ -14,6 +14,7 @@ from .schema import (
     Cure,
     FewGroups,
     GroupingFound,
+    NamedSet,
     Offers,
     Ordination,
     Part,
@@ -48,8 +49,8 @@ from .upgrade import FORMAT_VERSION, METHOD_EDITION, upgraded
 
 __all__ = [
     "ASSUMED", "Adjusted", "Also", "Alternatives", "AnchorKind", "AnyRun", "At", "Cohort", "Column", "ColumnsTried",
-    "Cure", "FORMAT_VERSION", "FewGroups", "GroupingFound", "METHOD_EDITION", "Offers", "Ordination", "Part",
-    "PooledRun", "Refusal",
+    "Cure", "FORMAT_VERSION", "FewGroups", "GroupingFound", "METHOD_EDITION", "NamedSet", "Offers", "Ordination",
+    "Part", "PooledRun", "Refusal",
     "Remark", "Run", "RunWarning", "Samples", "Screen", "Shift", "Stratum", "StudyAction", "Term", "TermFigures",
     "Without", "along_curve", "as_settings", "checks_load", "columns_of", "difference", "fault", "figures_of",
     "finds_set_a", "held", "in_order", "levels_in_order", "make_term", "plain", "reported_at", "settings_of",

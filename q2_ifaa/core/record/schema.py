@@ -11,7 +11,7 @@ from typing import Any, Literal, TypedDict
 AnchorKind = Literal["majority", "load", "partial_load", "load_fold_range", "reference_features"]
 PartKind = Literal["difference", "curve", "slope", "trend"]
 Stratum = Literal["independent", "within", "between", "both"]
-StudyAction = Literal["estimate", "published", "ratios", "ranks"]
+StudyAction = Literal["estimate", "published", "ratios", "ranks", "sets"]
 Cure = dict[str, Any]  # settings, each with its whole new value; None unsets one
 
 
@@ -243,11 +243,20 @@ class Ordination(TypedDict):
     axes: list[list[float]]  # axes x samples
 
 
-class _OfRanks(TypedDict, total=False):
+class NamedSet(TypedDict):
+    name: str
+    entries: list[str]  # the ids and taxa that were given
+    unmatched: list[str]  # those of them that the table lacks
+    members: list[str]  # feature ids
+    n_tested: int
+
+
+class _OfOneAction(TypedDict, total=False):
     ranks: list[Rank]
+    sets: list[NamedSet]
 
 
-class Run(_Record, _OfRanks):
+class Run(_Record, _OfOneAction):
     action: StudyAction
     model: Model
     samples: Samples

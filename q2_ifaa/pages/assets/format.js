@@ -26,7 +26,7 @@ function presenceText({ term, presence }) {
 /**
  * "3 higher in treated, 2 lower in treated and 1 mixed"
  * @param {Term} term
- * @param {Row[]} findings
+ * @param {{way: Way | ""}[]} findings
  */
 function tallyText(term, findings) {
   const count = (/** @type {Way} */ way) => findings.filter((row) => row.way === way).length;

@@ -20,6 +20,9 @@ _REASONS = {
     "rests_on_subject": ("rests on one subject", "Without subject {}, under half of its effect is left."),
     "rests_on_cohort": ("rests on one cohort", "It does not stand without {}."),
     "doubtful_in_cohorts": ("doubtful in its cohorts", "It is doubtful in every cohort that found it."),
+    "rests_on_member": ("rests on one member", "Without the member {}, under half of its effect is left."),
+    "doubtful_in_members": ("doubtful in its members", "Another column overturns most of its members' own findings."),
+    "shift_in_members": ("may be the community's shift", "Most of its members' findings fall at equal richness."),
     "richness_shift": ("may be the community's shift", "It is no finding among samples of equal richness."),
     "load_threefold": ("depends on total load", "A change in total load of under threefold would undo it."),
     "load_at_majority": ("depends on total load", "It would fall if the majority of features did not change."),
@@ -47,7 +50,11 @@ def summary(found: pd.DataFrame, run: AnyRun) -> dict[str, str] | None:
     counts = {verdict: int((found["verdict"] == verdict).sum()) for verdict in VERDICTS}
     count = f"{counted(len(found), 'finding')}: {listed(f'{n:,} {verdict}' for verdict, n in counts.items())}."
     rest = [meaning for verdict, meaning in _MEANINGS.items() if counts[verdict] or verdict == "firm"]
-    if run["action"] != "combine":
+    if run["action"] == "sets" and run["settings"]["check_alternatives"]:
+        rest.append("Other columns and richness were checked only on the members that are findings by themselves.")
+    elif run["action"] == "sets":
+        rest.append("Other columns and richness were not checked.")
+    elif run["action"] != "combine":
         if (checked := run["diagnostics"]["alternatives"]) is None:
             rest.append("Only total load was checked, and no other explanation.")
         elif checked["inseparable"]:
