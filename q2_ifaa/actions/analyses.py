@@ -55,6 +55,7 @@ def estimate(
     check_alternatives: bool = Settings.check_alternatives,
     by: list[str] = None,
     smooth: list[str] = None,
+    blanks: list[str] = None,
 ) -> (Selection, Coefficients):  # type: ignore[syntax]
     selection, coefficients = core.estimate(**_for_core(**locals()))
     repeat_warnings(coefficients)
@@ -134,6 +135,7 @@ def ranks(
     check_alternatives: bool = Settings.check_alternatives,
     by: list[str] = None,
     smooth: list[str] = None,
+    blanks: list[str] = None,
 ) -> Coefficients:
     coefficients = core.ranks(**_for_core(**{**locals(), "taxonomy": None if taxonomy is None else lineages(taxonomy)}))
     repeat_warnings(coefficients)
@@ -174,6 +176,7 @@ def sets(
     check_alternatives: bool = Settings.check_alternatives,
     by: list[str] = None,
     smooth: list[str] = None,
+    blanks: list[str] = None,
 ) -> Coefficients:
     taxonomy = None if taxonomy is None else lineages(taxonomy)
     coefficients = core.sets(**_for_core(**{**locals(), "sets": read_sets(sets)}))
@@ -220,6 +223,7 @@ def analyze(  # type: ignore[no-untyped-def]
     check_alternatives=Settings.check_alternatives,
     by=None,
     smooth=None,
+    blanks=None,
 ):
     arguments = {name: value for name, value in locals().items() if name not in ("ctx", "taxonomy")}
     selection, coefficients = ctx.get_action("ifaa", "estimate")(**arguments)

@@ -82,6 +82,7 @@ def estimate(
     check_alternatives: bool = Settings.check_alternatives,
     by: Sequence[str] | None = None,
     smooth: Sequence[str] | None = None,
+    blanks: Sequence[str] | None = None,
 ) -> tuple[Selection, Coefficients]:
     """Estimate changes in abundance by IFAA.
 
@@ -248,6 +249,7 @@ def ranks(
     check_alternatives: bool = Settings.check_alternatives,
     by: Sequence[str] | None = None,
     smooth: Sequence[str] | None = None,
+    blanks: Sequence[str] | None = None,
 ) -> Coefficients:
     """Estimate changes in every feature and in every named taxon above it, all against the features' anchor.
 
@@ -307,6 +309,7 @@ def sets(
     check_alternatives: bool = Settings.check_alternatives,
     by: Sequence[str] | None = None,
     smooth: Sequence[str] | None = None,
+    blanks: Sequence[str] | None = None,
 ) -> Coefficients:
     """Test whether the members of each named set of features move together. Every member counts equally.
 

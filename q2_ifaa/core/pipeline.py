@@ -12,6 +12,7 @@ import pandas as pd
 
 from .alternatives import check_alternatives
 from .anchor import find_anchor
+from .blanks import set_aside, with_blanks
 from .cohorts import check_cohorts, line_up, match_terms, pooled_coefficients
 from .community import with_community
 from .datatypes import Coefficients, Selection, Table
@@ -29,9 +30,10 @@ from .verdicts import with_verdicts
 
 
 def estimate(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings) -> tuple[Selection, Coefficients]:
+    table, metadata, blanks = set_aside(table, metadata, settings)
     with _running("estimate", table, metadata, settings) as finish:
         selection, coefficients = _both_phases(table, metadata, settings, stacked=False)
-        coefficients = finish(coefficients)
+        coefficients = finish(with_blanks(coefficients, blanks, metadata))
     return replace(selection, run=coefficients.run), coefficients
 
 
@@ -84,6 +86,7 @@ def ratios(
 def ranks(
     table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings, taxonomy: pd.Series | None, delimiter: str
 ) -> Coefficients:
+    table, metadata, blanks = set_aside(table, metadata, settings)
     with _running("ranks", table, metadata, settings) as finish:
         study = check_study(table, metadata, settings, taxonomy, delimiter)
         tree = build_tree(study, taxonomy, delimiter)
@@ -96,7 +99,8 @@ def ranks(
         run = record_run("ranks", anchor, effects, sets)
         run["settings"]["level_delimiter"] = delimiter
         found = ranked_coefficients(anchor, effects, sum_features(anchor, tree, resampling), tree, run)
-        return finish(check_alternatives(table, metadata, anchor, with_community(found, anchor), tree))
+        checked = check_alternatives(table, metadata, anchor, with_community(found, anchor), tree)
+        return finish(with_blanks(checked, blanks, metadata, tree))
 
 
 def sets(
@@ -107,6 +111,7 @@ def sets(
     taxonomy: pd.Series | None,
     delimiter: str,
 ) -> Coefficients:
+    table, metadata, blanks = set_aside(table, metadata, settings)
     with _running("sets", table, metadata, settings) as finish:
         study = check_study(table, metadata, settings, taxonomy, delimiter)
         membership = find_members(study, named, taxonomy, delimiter)
@@ -116,7 +121,7 @@ def sets(
         run = record_run("sets", anchor, effects, None)
         run["settings"]["level_delimiter"] = delimiter
         features = Coefficients(*coefficient_tables(anchor, rows, effects), run)
-        checked = with_verdicts(check_alternatives(table, metadata, anchor, features))
+        checked = with_verdicts(with_blanks(check_alternatives(table, metadata, anchor, features), blanks, metadata))
         return finish(set_coefficients(anchor, effects, membership, checked, run))
 
 

@@ -223,6 +223,11 @@ class Settings:
         "Tested or adjusting numeric columns to fit as curves, such as age over infancy. Without it, a column of "
         "numbers is fitted as a straight line. In an interaction, groups are compared along the curve.",
     )
+    blanks: Sequence[str] = _design(
+        (), NAMES, ANCHORED,
+        "The negative controls in the table, written column::value, such as kind::blank. They stay out of the model, "
+        "and findings that are probably contaminants are marked. No feature is removed.",
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():

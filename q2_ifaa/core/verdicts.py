@@ -19,6 +19,7 @@ from .record import ASSUMED, AnyRun, PooledRun, Run, checks_load, figures_of, un
 VERDICTS = ("firm", "relative", "doubtful")  # a finding gets the last that any of its reasons gives
 # No code is part of another, so that users can search `verdict_reasons` for one. docs/formats.md lists them.
 REASONS = {
+    "in_blanks": "doubtful",
     "lost_by_grouping": "doubtful",
     "explained_by_column": "doubtful",
     "rests_on_sample": "doubtful",
@@ -42,7 +43,9 @@ Judged = TypeVar("Judged", bound=AnyRun)
 
 def has_verdicts(run: AnyRun) -> bool:
     """Whether any check was made. A finding that was put to none is not called firm."""
-    return run["action"] == "combine" or "sets" in run or run["offers"]["checks"] or checks_load(run)
+    if run["action"] == "combine" or "sets" in run:
+        return True
+    return run["offers"]["checks"] or checks_load(run) or bool(run["samples"]["blanks"])
 
 
 def with_verdicts(result: Coefficients[Judged]) -> Coefficients[Judged]:
@@ -58,6 +61,7 @@ def with_verdicts(result: Coefficients[Judged]) -> Coefficients[Judged]:
         reasons = list(_of_pooling(found, result.cohorts, run))
     else:
         reasons = [*_of_checks(found, result.refits, run), *_of_load(found, run), *_of_sets(found, result.members, run)]
+        reasons += [(row.feature_id, row.term, "in_blanks", "") for row in found if getattr(row, "in_blanks", False)]
 
     row_of = {(each.feature_id, each.term): row for each, row in zip(found, rows.tolist(), strict=True)}
     reasons.sort(key=lambda reason: (row_of[reason[:2]], list(REASONS).index(reason[2])))
@@ -110,7 +114,7 @@ def _of_sets(found: list[Any], members: pd.DataFrame | None, run: Run) -> Iterat
         own = own[own["direction"] == row.direction]
         if row.rests_on:
             yield row.feature_id, row.term, "rests_on_member", row.rests_on
-        if 2 * own["verdict_reasons"].str.contains("lost_by_grouping|explained_by_column").sum() > len(own):
+        if 2 * own["verdict_reasons"].str.contains("in_blanks|lost_by_grouping|explained_by_column").sum() > len(own):
             yield row.feature_id, row.term, "doubtful_in_members", ""
         if 2 * own["verdict_reasons"].str.contains("richness_shift").sum() > len(own):
             yield row.feature_id, row.term, "shift_in_members", ""

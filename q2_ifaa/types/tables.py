@@ -31,6 +31,10 @@ def _anchored(run: AnyRun) -> bool:
     return run["action"] != "combine" and run["model"]["ratios_to"] is None
 
 
+def _with_blanks(run: AnyRun) -> bool:
+    return run["action"] != "combine" and "sets" not in run and bool(run["samples"]["blanks"])
+
+
 @dataclass(frozen=True)
 class Column:
     name: str
@@ -82,6 +86,9 @@ COEFFICIENTS = Table(
         *_columns("log_odds_i2 log_odds_p_heterogeneity", PROBABILITY, 2, _pooled),
         *_columns("explained_by lost_by_grouping rests_on", TEXT, 3, _anchored),
         Column("community_shift", one_of("beyond", "within"), 3, _anchored),
+        Column("in_blanks", BOOLEAN, 4, _with_blanks),
+        Column("n_blanks", INTEGER, 4, _with_blanks),
+        Column("blank_ratio", NUMBER, 4, _with_blanks),
         Column("verdict", one_of(*VERDICTS), 4),
         Column("verdict_reasons", TEXT, 4),
     ),

@@ -25,6 +25,7 @@ ORDER = [
     "community",
     "taxa",
     "named_sets",
+    "blanks",
     "alternatives",
     "cohorts",
     "verdicts",

@@ -53,7 +53,7 @@ def set_coefficients(
         NamedSet(name=s.name, entries=s.entries, unmatched=s.unmatched, members=ids[s.rows].tolist(), n_tested=size)
         for s, size in zip(sets, sizes.tolist(), strict=True)
     ]
-    of_sets: Run = {**run, "sets": described}
+    of_sets: Run = {**run, "samples": checked.run["samples"], "sets": described}
     run = with_remarks(of_sets, [*membership.remarks, *_passed_on(checked.run, run)])
     own = own.rename(columns={"feature_id": "member"}).reset_index(drop=True)
     return Coefficients(table, global_tests, run, members=own)

@@ -14,6 +14,7 @@ from .schema import (
     Cure,
     FewGroups,
     GroupingFound,
+    LeftOut,
     NamedSet,
     Offers,
     Ordination,
@@ -49,7 +50,8 @@ from .upgrade import FORMAT_VERSION, METHOD_EDITION, upgraded
 
 __all__ = [
     "ASSUMED", "Adjusted", "Also", "Alternatives", "AnchorKind", "AnyRun", "At", "Cohort", "Column", "ColumnsTried",
-    "Cure", "FORMAT_VERSION", "FewGroups", "GroupingFound", "METHOD_EDITION", "NamedSet", "Offers", "Ordination",
+    "Cure", "FORMAT_VERSION", "FewGroups", "GroupingFound", "LeftOut",
+    "METHOD_EDITION", "NamedSet", "Offers", "Ordination",
     "Part", "PooledRun", "Refusal",
     "Remark", "Run", "RunWarning", "Samples", "Screen", "Shift", "Stratum", "StudyAction", "Term", "TermFigures",
     "Without", "along_curve", "as_settings", "checks_load", "columns_of", "difference", "fault", "figures_of",

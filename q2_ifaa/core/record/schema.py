@@ -141,6 +141,7 @@ class Samples(TypedDict):
     subjects: list[str] | None
     clusters: list[str] | None
     left_out: list[LeftOut]
+    blanks: list[str]  # those of `left_out` that are negative controls
 
 
 class TermFigures(TypedDict):

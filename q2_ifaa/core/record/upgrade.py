@@ -79,7 +79,7 @@ def _upgrade_study(run: Saved) -> None:
         curves=[],
         n_clusters=None,
     )
-    _fill(run["samples"], subjects=None, clusters=None)
+    _fill(run["samples"], subjects=None, clusters=None, blanks=[])
     for figures in said["terms"]:
         _fill(figures, **dict.fromkeys(TermFigures.__annotations__))
     if said["selection"] is not None:

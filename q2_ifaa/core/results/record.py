@@ -82,6 +82,7 @@ def record_run(action: record.StudyAction, anchor: Anchor, effects: Effects, set
             "subjects": None if study.subjects is None else study.subjects.tolist(),
             "clusters": None if study.clusters is None else study.clusters.tolist(),
             "left_out": [{"id": name, "reason": reason} for name, reason in study.samples_left_out.items()],
+            "blanks": [],
         },
         "features": {"n_input": table.shape[0], "n_analysed": len(effects.lfc)},
         "table_kind": reads.kind,

@@ -8,9 +8,11 @@ from .aligned import Column
 from .checked import Study, check_study
 from .cures import whole_cure
 from .metadata.column_names import TIMES, mentions, names_a_measure, names_an_occasion, names_labels
+from .metadata.columns import as_metadata, read_cells
 from .model.curves import place_knots, spline_basis
 from .model.design import Design
 from .model.parameters import check_settings
+from .model.roles import splits
 from .model.terms import Term, held_at, partners
 from .model.testability import narrowed, subset, within_shares
 from .table.named_features import feature_rows
@@ -42,6 +44,7 @@ __all__ = [
     "TIMES",
     "Table",
     "Term",
+    "as_metadata",
     "as_table",
     "check_origin",
     "check_settings",
@@ -65,9 +68,11 @@ __all__ = [
     "place_knots",
     "proved_steps",
     "quoted",
+    "read_cells",
     "rounding_errors",
     "rounding_grid",
     "spline_basis",
+    "splits",
     "subset",
     "whole_cure",
     "wholeness",

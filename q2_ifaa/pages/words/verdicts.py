@@ -14,6 +14,7 @@ from .prose import listed
 
 # Each reason in brief and in full. {} is the columns, the sample or the cohorts at fault.
 _REASONS = {
+    "in_blanks": ("probably a contaminant", "It makes up far more of the blanks than of the samples."),
     "lost_by_grouping": ("lost when grouped by {}", "It is no finding once the samples are grouped by {}."),
     "explained_by_column": ("explained by {}", "Adjusting for {} takes away much of its effect."),
     "rests_on_sample": ("rests on one sample", "Without sample {}, under half of its effect is left."),
@@ -21,7 +22,7 @@ _REASONS = {
     "rests_on_cohort": ("rests on one cohort", "It does not stand without {}."),
     "doubtful_in_cohorts": ("doubtful in its cohorts", "It is doubtful in every cohort that found it."),
     "rests_on_member": ("rests on one member", "Without the member {}, under half of its effect is left."),
-    "doubtful_in_members": ("doubtful in its members", "Another column overturns most of its members' own findings."),
+    "doubtful_in_members": ("doubtful in its members", "Columns or blanks overturn most of its members' findings."),
     "shift_in_members": ("may be the community's shift", "Most of its members' findings fall at equal richness."),
     "richness_shift": ("may be the community's shift", "It is no finding among samples of equal richness."),
     "load_threefold": ("depends on total load", "A change in total load of under threefold would undo it."),
@@ -56,7 +57,9 @@ def summary(found: pd.DataFrame, run: AnyRun) -> dict[str, str] | None:
         rest.append("Other columns and richness were not checked.")
     elif run["action"] != "combine":
         if (checked := run["diagnostics"]["alternatives"]) is None:
-            rest.append("Only total load was checked, and no other explanation.")
+            made = {"total load": checks_load(run), "contamination": run["samples"]["blanks"]}
+            only = [name for name, applies in made.items() if applies]
+            rest.append(f"Only {listed(only)} {'were' if only[1:] else 'was'} checked, and no other explanation.")
         elif checked["inseparable"]:
             rest.append(f"No check can tell what was tested from {listed(checked['inseparable'], 4, 'or')}.")
     return {"count": count, "rest": " ".join(rest)}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ....core.record import Run
-from . import alternatives, community, current, ranks, sets, version1
+from . import alternatives, blanks, community, current, ranks, sets, version1
 from .citations import CITATIONS
 from .shared import design, error_rate, selection
 
@@ -13,7 +13,7 @@ __all__ = ["citations", "error_rate", "paragraph"]
 def paragraph(run: Run) -> str:
     method = version1 if run["method_edition"] == 1 else current
     of_features = design, method.depth, selection, method.effects, method.calls
-    steps = *of_features, community.tested, alternatives.tried, ranks.summed, sets.pooled
+    steps = *of_features, community.tested, blanks.compared, alternatives.tried, ranks.summed, sets.pooled
     return " ".join(sentence for step in steps for sentence in step(run))
 
 
