@@ -13,7 +13,7 @@ from q2_ifaa import core
 from q2_ifaa.actions.methods import repeat_warnings
 from q2_ifaa.actions.sets_file import read_sets
 from q2_ifaa.actions.views import lineages, sparse_table
-from q2_ifaa.core.datatypes import Coefficients, Selection
+from q2_ifaa.core.datatypes import Coefficients, Selection, Table
 from q2_ifaa.core.settings import PUBLISHED, Settings
 from q2_ifaa.types import IFAACoefficients, IFAASelection
 
@@ -226,7 +226,13 @@ def analyze(  # type: ignore[no-untyped-def]
     blanks=None,
 ):
     arguments = {name: value for name, value in locals().items() if name not in ("ctx", "taxonomy")}
-    selection, coefficients = ctx.get_action("ifaa", "estimate")(**arguments)
+    if taxonomy is None or (stacked := _stacked(table.view(BIOMV210Format), taxonomy.view(TSVTaxonomyFormat))) is None:
+        selection, coefficients = ctx.get_action("ifaa", "estimate")(**arguments)
+    else:  # the `estimate` action takes no taxonomy, and would test the totals too
+        sets, effects = core.estimate(**_for_core(**arguments | {"table": stacked}))
+        repeat_warnings(effects)
+        selection = ctx.make_artifact(FeatureData[IFAASelection], sets)
+        coefficients = ctx.make_artifact(FeatureData[IFAACoefficients], effects)
     shown = {"selection": selection, "table": table, "taxonomy": taxonomy, "metadata": metadata}
     (heatmap,) = ctx.get_action("ifaa", "heatmap")(**shown)
     (report,) = ctx.get_action("ifaa", "report")(coefficients=coefficients, **shown)
@@ -258,9 +264,18 @@ def published(  # type: ignore[no-untyped-def]
     return selection, ctx.make_artifact(FeatureData[IFAACoefficients], effects), heatmap
 
 
-def _for_core(table: BIOMV210Format, metadata: qiime2.Metadata, **parameters: Any) -> dict[str, Any]:
+def _stacked(table: BIOMV210Format, taxonomy: TSVTaxonomyFormat) -> Table | None:
+    """The table with its `parents`, if only the taxonomy shows that it holds several ranks."""
+    from q2_ifaa.core.study import with_taxonomy
+
+    read = with_taxonomy(sparse_table(table), lineages(taxonomy), ";")
+    return read if read.parents else None
+
+
+def _for_core(table: BIOMV210Format | Table, metadata: qiime2.Metadata, **parameters: Any) -> dict[str, Any]:
     """QIIME 2 has no empty list: None stands for the core's default."""
     given = {name: value for name, value in parameters.items() if value is not None}
     if given["n_jobs"] == "auto":  # QIIME 2's other spelling of 0
         given["n_jobs"] = 0
-    return {"table": sparse_table(table), "metadata": metadata.to_dataframe(), **given}
+    read = table if isinstance(table, Table) else sparse_table(table)
+    return {"table": read, "metadata": metadata.to_dataframe(), **given}

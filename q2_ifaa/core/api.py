@@ -377,7 +377,7 @@ def abundances(table: pd.DataFrame | Table, coefficients: Coefficients[AnyRun]) 
     DataFrame or Table
         In the form in which `table` was given. With a `load` the values are absolute amounts, in its unit. Otherwise
         they are relative to whatever the run measured its changes against. Zeros stay zeros. Samples that the run did
-        not use are left out, with a warning.
+        not use, and rows that are totals of others, are left out with a warning.
     """
     scaled, messages = on_run_scale(as_table(table), coefficients)
     for message in messages:

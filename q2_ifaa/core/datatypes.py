@@ -37,6 +37,7 @@ class Table:
     feature_ids: list[str]
     sample_ids: list[str]
     relative: bool = False  # its artifact's type is RelativeFrequency, so whole numbers need not be counts
+    parents: dict[str, str] | None = None  # by id, the row that includes it, where only a taxonomy shows that
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from .record import PooledRun, Refusal, with_cures
 from .results import coefficient_tables, record_run, selection_table, with_set_a_as_findings
 from .selection import final_anchor, select
 from .settings import Settings, taken_by
-from .study import as_table, check_settings, check_study, feature_rows, whole_cure
+from .study import as_table, check_settings, check_study, feature_rows, whole_cure, with_taxonomy
 from .taxa import build_tree, ranked_coefficients, sum_features
 from .verdicts import with_verdicts
 
@@ -86,6 +86,7 @@ def ratios(
 def ranks(
     table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings, taxonomy: pd.Series | None, delimiter: str
 ) -> Coefficients:
+    table = with_taxonomy(table, taxonomy, delimiter)
     table, metadata, blanks = set_aside(table, metadata, settings)
     with _running("ranks", table, metadata, settings) as finish:
         study = check_study(table, metadata, settings, taxonomy, delimiter)
@@ -111,6 +112,7 @@ def sets(
     taxonomy: pd.Series | None,
     delimiter: str,
 ) -> Coefficients:
+    table = with_taxonomy(table, taxonomy, delimiter)
     table, metadata, blanks = set_aside(table, metadata, settings)
     with _running("sets", table, metadata, settings) as finish:
         study = check_study(table, metadata, settings, taxonomy, delimiter)

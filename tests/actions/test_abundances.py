@@ -42,3 +42,18 @@ def test_saved_coefficients_serve(ifaa, run):
 def test_a_pooled_result_is_refused(ifaa):
     with pytest.raises(ValueError, match="one cohort's own"):
         ifaa.abundances(saved("v1/table"), saved("v2/combine-coefficients"))
+
+
+def test_analyze_reads_stacked_ranks_by_their_taxonomy_and_so_does_all_that_follows(ifaa, as_inputs):
+    study = simulate(30, 40)
+    genera = study.table.T.groupby(np.arange(40) // 4).sum().T
+    frame = pd.concat([study.table, genera.add_prefix("taxon")], axis=1)
+    lineages = [f"Bacteria;G{i // 4};S{i}" for i in range(40)] + [f"Bacteria;G{i}" for i in range(10)]
+    taxonomy = pd.Series(lineages, pd.Index(frame.columns, name="Feature ID"), name="Taxon")
+    inputs = as_inputs(frame, study.metadata)
+    made = ifaa.analyze(
+        **inputs, test=["group"], taxonomy=qiime2.Artifact.import_data("FeatureData[Taxonomy]", taxonomy)
+    )
+    with pytest.warns(Warning, match="lacks 10 rows"):
+        found = ifaa.abundances(inputs["table"], made.coefficients).abundances.view(pd.DataFrame)
+    assert list(found) == list(study.table)

@@ -52,3 +52,26 @@ def test_without_a_load_the_values_show_the_changes_that_were_reported(study):
 def test_another_table_is_refused(study):
     with pytest.raises(ValueError, match="not the table that the result came from"):
         abundances(study.table * 2, estimate(study.table, study.metadata, test=["group"])[1])
+
+
+def test_totals_that_the_run_left_out_are_named_and_not_left_as_zeros(study):
+    table = study.table.add_prefix("g__A|s__").assign(g__A=study.table.sum(axis=1) + 7, g__B=9)
+    table["all"] = table["g__A"] + 9
+    table = table.rename(columns=lambda name: "k__K" if name == "all" else f"k__K|{name}")
+    with pytest.warns(UserWarning) as caught:
+        found = abundances(table, estimate(table, study.metadata, test=["group"], load="load")[1])
+    first, second = (str(each.message) for each in caught)
+    assert "lacks 1 row of the table: 'k__K'" in first and "1 coarser row ('k__K|g__A')" in second
+    assert list(found) == list(table.columns[:-1])
+
+
+def test_a_pseudocount_that_the_run_removed_stays_out(study):
+    found = abundances(study.table + 1, estimate(study.table + 1, study.metadata, test=["group"], load="load")[1])
+    assert ((found == 0) == (study.table == 0)).all().all()
+    np.testing.assert_allclose(found.sum(axis=1), study.metadata["load"])
+
+
+def test_values_that_would_be_cut_down_to_zero_get_a_warning(study):
+    table = shares(study.table)
+    with pytest.warns(UserWarning, match="100% of the values that are not zero are under 1.*alpha diversity"):
+        abundances(table, estimate(table, study.metadata, test=["group"])[1])

@@ -39,13 +39,20 @@ def with_common_taxon_ids(results: Mapping[str, Coefficients]) -> dict[str, Coef
 def check_ids(results: Mapping[str, Coefficients]) -> Iterator[tuple[str, str]]:
     """Warnings, with their codes. Refuses a cohort that has nothing to pool."""
     tested = {name: result.table.dropna(subset=["p"]) for name, result in results.items()}
+    if empty := [name for name, rows in tested.items() if rows.empty]:
+        reasons = Counter(note for name in empty for note in results[name].table["note"] if note)
+        why = "".join(f" The commonest reason, by its `note`: {note}" for note, _ in reasons.most_common(1))
+        raise ValueError(
+            f"No feature could be tested in {quoted(empty)}, so there is nothing of it to pool. Leave it out, or run "
+            f"it again with more samples or a simpler model.{why}"
+        )
     times = Counter(feature for rows in tested.values() for feature in rows["feature_id"].unique())
     for name, rows in tested.items():
         if "rank" in rows and (rows["rank"] != FEATURE_RANK).any():  # there only the taxa need match
             rows = rows[rows["rank"] != FEATURE_RANK]
         own = rows["feature_id"].unique().tolist()
         alone = [feature for feature in own if times[feature] == 1]
-        if len(alone) > (1 - FEW_SHARED) * len(own) or not own:
+        if len(alone) > (1 - FEW_SHARED) * len(own):
             others = sorted(times.keys() - set(own))
             message = (
                 f"Of the {counted(len(own), 'feature')} tested in {name!r}, {len(own) - len(alone) or 'none'} were "

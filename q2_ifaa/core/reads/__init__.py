@@ -4,7 +4,7 @@ Also what those reads would be had a sample been sequenced less deeply (`expect`
 """
 
 from .observed import Observed, observe
-from .recovery import Reads
+from .recovery import Reads, without_pseudocount
 from .sums import expect_sums
 from .thinning import (
     PROBE,
@@ -30,4 +30,5 @@ __all__ = [
     "presence_slopes",
     "snap",
     "unthinned",
+    "without_pseudocount",
 ]

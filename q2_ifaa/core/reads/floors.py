@@ -1,7 +1,7 @@
 """Whether the features of a table of whole numbers are each cut off at a count of their own. This only warns.
 
-Bracken drops a species of under ten reads, and scales the others up, each by its own factor. CoverM drops a genome that
-is too little covered, which takes more reads the longer it is.
+Bracken drops a species of under ten reads, and scales the others up, each by its own factor. A threshold on coverage,
+as CoverM has, takes more reads the longer a genome is.
 """
 
 from __future__ import annotations

@@ -79,7 +79,7 @@ def recover_reads(
     fewest
         The samples in which a feature is seen if it is analysed.
     """
-    table, pseudocount = (table, False) if kind == "counts" else _without_pseudocount(table)
+    table, pseudocount = (table, False) if kind == "counts" else without_pseudocount(table)
     units = None if kind == "profile" else find_units(table, sequenced, kind, relative)
     if units is None:
         return replace(_as_profile(table, matrix, sequenced, fewest), pseudocount=pseudocount)
@@ -124,7 +124,7 @@ def _has_no_zeros(table: sparse.csr_matrix) -> bool:
     return table.nnz == table.shape[0] * table.shape[1]
 
 
-def _without_pseudocount(table: sparse.csr_matrix) -> tuple[sparse.csr_matrix, bool]:
+def without_pseudocount(table: sparse.csr_matrix) -> tuple[sparse.csr_matrix, bool]:
     """A table with no zero had its zeros filled if, in most samples, more cells tie at the minimum than just above.
 
     Counting cannot give that: what makes a count of 1 common makes zeros too.

@@ -88,7 +88,11 @@ class ErrorRate(TypedDict):
     level: float
 
 
-class Features(TypedDict):
+class _OfStackedRanks(TypedDict, total=False):
+    parents: dict[str, str]  # by id, the row that includes it, where only the taxonomy showed that
+
+
+class Features(_OfStackedRanks):
     n_input: int
     n_analysed: int
 

@@ -100,6 +100,8 @@ def record_run(action: record.StudyAction, anchor: Anchor, effects: Effects, set
             "taxa_thinned_at_random": False,
         },
     }
+    if study.table.parents:
+        run["features"]["parents"] = study.table.parents
     return record.plain(record.with_remarks(run, remarks))
 
 

@@ -76,9 +76,9 @@ MESSAGES = {
         "are a profiler's estimates, set `table_kind` to 'profile'."
     ),
     "seems_a_profile": (
-        "The table was read as counts, but many features are cut off at a count of their own, as by Bracken, or "
-        "by CoverM's threshold on coverage. If depth differs along the tested columns, such features seem to change "
-        "when they did not. Set `table_kind` to 'profile'; or to 'counts' if every read that was found was counted."
+        "The table was read as counts, but many features are cut off at a count of their own, as by Bracken or by a "
+        "threshold on coverage. If depth differs along the tested columns, such features seem to change when they did "
+        "not. Set `table_kind` to 'profile'; or to 'counts' if every read that was found was counted."
     ),
     "uneven_detection": (
         "The smallest counts differ along the model's columns, as when batches are denoised or filtered differently. "

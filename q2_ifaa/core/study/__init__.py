@@ -15,6 +15,7 @@ from .model.parameters import check_settings
 from .model.roles import splits
 from .model.terms import Term, held_at, partners
 from .model.testability import narrowed, subset, within_shares
+from .table.hidden_totals import with_taxonomy
 from .table.named_features import feature_rows
 from .table.non_microbes import find_non_microbes, lineages_by_id, non_microbes_warning
 from .table.same_as_run import check_origin
@@ -76,5 +77,6 @@ __all__ = [
     "subset",
     "whole_cure",
     "wholeness",
+    "with_taxonomy",
     "within_shares",
 ]

@@ -23,6 +23,7 @@ from .model.lost_samples import check_losses, check_lost_repeats
 from .model.parameters import check_settings
 from .model.roles import Roles, assign_roles
 from .model.usable_samples import metadata_rows, reasons_to_leave_out
+from .table.hidden_totals import check_hidden_totals
 from .table.kinds import as_abundances
 from .table.named_features import check_enough_features, known_references, refuse_total
 from .table.non_features import check_no_id_column, check_no_metadata
@@ -60,6 +61,7 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
         remarks += _check_losses(roles, {name: column.take(rows) for name, column in cells.items()}, left_out)
     samples = np.array([i for i in sort_order(given.sample_ids).tolist() if given.sample_ids[i] not in left_out])
     used, rows = take(given, sort_order(given.feature_ids), samples), rows[samples]
+    remarks += [] if on_totals else check_hidden_totals(used)
     if roles.load is None and not len(settings.reference_features):
         check_enough_features(used, settings.prevalence_cutoff)
 

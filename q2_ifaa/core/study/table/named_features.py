@@ -8,7 +8,7 @@ import numpy as np
 
 from ...datatypes import Table
 from ..wording import counted, nearest, quoted
-from .totals import find_parents
+from .totals import parent_rows
 
 FEWEST_FEATURES = 3  # of two, neither is a majority
 
@@ -31,7 +31,7 @@ def feature_rows(table: Table, ids: Sequence[str], parameter: str) -> np.ndarray
 
 def refuse_total(table: Table, name: str, parameter: str) -> None:
     """Refuse a feature whose reads were given to the finer rows under it."""
-    children = np.flatnonzero(find_parents(table.feature_ids) == table.feature_ids.index(name))
+    children = np.flatnonzero(parent_rows(table) == table.feature_ids.index(name))
     if parts := sorted(table.feature_ids[row] for row in children):
         raise ValueError(
             f"`{parameter}` names {name!r}, which is the total of other rows ({quoted(parts, 2)}). Only the finest "

@@ -19,16 +19,28 @@ NAMES = {
     "chloroplast": "chloroplasts?|plastids?",
     "mitochondrial": "mitochondri(a|on)",
     "animal or plant": "metazoa|animalia|chordata|vertebrata|mammalia|arthropoda|homo([_ ]sapiens)?|mus[_ ]musculus"
+    "|rattus[_ ]norvegicus|sus[_ ]scrofa|bos[_ ]taurus|gallus[_ ]gallus|danio[_ ]rerio"
     "|human|host|(viridi)?plantae|streptophyta|embryophyta",
-    UNCLASSIFIED: "un(classified|assigned|known|identified|mapped|integrated|grouped)|no.blast.hit",
+    "artificial": "(escherichia[_ ](phage|virus)[_ ])?phix(174)?|synthetic[_ ]construct",
+    UNCLASSIFIED: "((mapped|reads)[_ ])?(un|not[_ ])(classified|assigned|known|identified|mapped|aligned|binned"
+    "|integrated|grouped)|no.(blast.)?hits?|mapped_filtered",
 }
+# Ids that are whole names: mOTUs 2's for the rest, and samtools' for reads that map nowhere.
+SYMBOLS = {"-1": UNCLASSIFIED, "*": UNCLASSIFIED}
+# NCBI's numbers of the same, with Kraken's and taxpasta's 0.
+TAXON_IDS = {
+    **dict.fromkeys(["0", "12908", "32644"], UNCLASSIFIED),
+    **dict.fromkeys(["9605", "9606", "10088", "10090", "10116", "9823", "9913", "9031", "7955"], "animal or plant"),
+    **dict.fromkeys(["10847", "32630"], "artificial"),
+}
+SPARSE_IDS = 100  # numbers per feature: taxa's run into millions, and a pipeline's own serial numbers lie far closer
 EXTRA = r"(un[a-z]+|class|order|family|genus|reads|dna|[a-z]{2}|[a-z]*\d+|\(taxid \d+\))"
 LEVELS = {
-    kind: re.compile(rf"({EXTRA}[_ :-])?(?P<name>{names})([_ :-]{EXTRA})?", re.I) for kind, names in NAMES.items()
+    kind: re.compile(rf"({EXTRA}[_ :-])??(?P<name>{names})([_ :-]{EXTRA})?", re.I) for kind, names in NAMES.items()
 }
 ANYWHERE = re.compile("|".join(NAMES.values()), re.I)
 # `taxa filter-table` matches anywhere in a lineage, so these words would take microbes with them.
-AMBIGUOUS = re.compile("unclassified|unknown|unidentified|host|human|homo", re.I)
+AMBIGUOUS = re.compile(r"unclassified|unknown|unidentified|host|human|homo|[-*\d]+", re.I)
 MATTERS = 0.05  # of a group's reads
 # Unclassified reads may well be microbes, so they matter only if what they leave differs this much between groups.
 LEAST_FOLD = 1.25
@@ -40,6 +52,9 @@ def find_non_microbes(lineages: Mapping[str, str], delimiter: str = ";") -> dict
     """By feature id: what it is, and the word of its lineage that shows it."""
     shown = {text: _what(text, delimiter) for text in set(lineages.values()) if ANYWHERE.search(text)}
     found = {feature: what for feature, text in lineages.items() if (what := shown.get(text))}
+    by_id = SYMBOLS | TAXON_IDS if _are_taxon_ids(lineages) else SYMBOLS
+    unnamed = (feature for feature in by_id if feature in lineages and not _names_a_taxon(feature, lineages, delimiter))
+    found = {feature: (by_id[feature], feature) for feature in unnamed} | found
     # A kind that most features are is what the study is about, as in a survey of diets.
     sizes = Counter(kind for kind, _ in found.values())
     return {feature: what for feature, what in found.items() if 2 * sizes[what[0]] <= len(lineages)}
@@ -81,13 +96,26 @@ def non_microbes_warning(
         "They were analysed like any feature. As their share rises, that of every microbe falls, so a measured or "
         "assumed load that does not count them gives false findings."
     )
-    return " ".join([*sentences, _cure(found, by_taxonomy, table is not None and table.relative)])
+    sentences.append(_cure(found, by_taxonomy, table is not None and table.relative))
+    if UNCLASSIFIED in kinds:
+        sentences.append("But keep unclassified reads that are microbes which the load counts, as those of mOTUs are.")
+    return " ".join(sentences)
 
 
 def lineages_by_id(ids: Iterable[str], taxonomy: pd.Series | None) -> dict[str, str]:
     """Each feature's lineage in the taxonomy, or else its id."""
     given = {} if taxonomy is None else {str(key): str(value) for key, value in taxonomy.dropna().items()}
     return {feature: given.get(feature, feature) for feature in ids}
+
+
+def _are_taxon_ids(ids: Collection[str]) -> bool:
+    numbers = [int(name) for name in ids if name.isascii() and name.isdigit() and len(name) < 10]
+    return 2 * len(numbers) > len(ids) and np.ptp(numbers) > SPARSE_IDS * len(numbers)
+
+
+def _names_a_taxon(feature: str, lineages: Mapping[str, str], delimiter: str) -> bool:
+    """If so, its lineage says what it is, and not its id."""
+    return lineages[feature] != feature and any(level.name for level in read_levels(lineages[feature], delimiter))
 
 
 def _what(lineage: str, delimiter: str) -> tuple[str, str] | None:

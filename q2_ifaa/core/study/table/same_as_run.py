@@ -34,7 +34,7 @@ def check_origin(table: Table, run: Run, feature_ids: Iterable[str] = ()) -> Tab
     totals = _totals(table, samples)
     if not len(changed := np.flatnonzero(~np.isclose(totals, recorded, rtol=TOLERANCE, atol=0))):
         return table
-    for read in _readings(table):
+    for read in _readings(replace(table, parents=run["features"].get("parents"))):
         if np.allclose(_totals(read, samples), recorded, rtol=TOLERANCE, atol=0):
             return read
     first = changed[0]

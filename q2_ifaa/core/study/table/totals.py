@@ -14,10 +14,12 @@ from ...datatypes import Table
 from ...lineages import RANKS, read_levels
 from ...record import Remark
 from ..wording import counted, quoted
-from .steps import ALL_BUT, PRECISION, SURE, rounding_grid, rounding_steps
+from .steps import ALL_BUT, PRECISION, SURE, is_whole, rounding_grid, rounding_steps
 
 MARKS = ("|", ";", "__", ":")  # every level of a lineage but the first has one at least
-STRATUM = re.compile(r"\|g__[^|]*\.s__[^|]*$")  # HUMAnN's `PWY-1|g__Dorea.s__Dorea_longicatena`
+# HUMAnN's `PWY-1|g__Dorea.s__Dorea_longicatena`, and from its version 4 on `PWY-1|s__Dorea_longicatena.t__SGB4581`
+STRATUM = re.compile(r"\|(g__[^|]*\.s__|[^|]*\.t__)[^|]*$")
+MANY_PARTS = 5_000  # if each sample's largest row is over this and about the same, the whole numbers are parts of it
 TOTAL = "Left out: it is the total of other rows, which were analysed in its place."
 OWN_READS = "This is not the whole taxon, but only its reads that no finer row holds."
 
@@ -32,11 +34,13 @@ def unstacked(table: Table) -> Unstacked:
     """Take from each row what it provably shares with finer rows. A row with nothing of its own is left empty."""
     ids, values = table.feature_ids, table.values
     changed, doubtful = np.zeros((2, len(ids)), dtype=bool)
-    if any(mark in "".join(ids) for mark in MARKS):
-        parents, by_rank = find_parents(ids), _bare_ranks(ids)
+    stratified = changed.copy()
+    if table.parents or any(mark in "".join(ids) for mark in MARKS):
+        parents, by_rank = parent_rows(table), _bare_ranks(ids)
         changed, doubtful = _repeated_ranks(values, by_rank)
         if any(map(STRATUM.search, ids)):  # a pathway's total is not the sum of its strata, so the rest means nothing
-            changed[[row for row, name in zip(parents, ids, strict=True) if row >= 0 and "|" in name]] = True
+            stratified[[row for row, name in zip(parents, ids, strict=True) if row >= 0 and "|" in name]] = True
+            changed |= stratified
         values = emptied(values, changed)
         parents[changed[parents]] = -1
         values, reduced, suspects = _own_reads(values, parents, ids)
@@ -47,7 +51,7 @@ def unstacked(table: Table) -> Unstacked:
     notes = {
         ids[row]: OWN_READS if values.indptr[row + 1] > values.indptr[row] else TOTAL for row in np.flatnonzero(changed)
     }
-    remarks = [_what_was_done(ids, notes)] if notes else []
+    remarks = [_on_strata(table, stratified)] if stratified.any() else [_what_was_done(ids, notes)] if notes else []
     if doubtful.any():
         message = (
             f"The table's rows {quoted(sorted(ids[row] for row in np.flatnonzero(doubtful)), 2)} may include the reads "
@@ -58,12 +62,24 @@ def unstacked(table: Table) -> Unstacked:
     return Unstacked(replace(table, values=values), notes, remarks)
 
 
+def parent_rows(table: Table) -> np.ndarray:
+    """Features: the row that may include each, as the table was told or else as its ids show; otherwise -1."""
+    if not table.parents:
+        return find_parents(table.feature_ids)
+    row_of = {name: row for row, name in enumerate(table.feature_ids)}
+    return np.array([row_of.get(table.parents.get(name, ""), -1) for name in table.feature_ids], dtype=np.intp)
+
+
 def find_parents(ids: list[str]) -> np.ndarray:
     """Features: the row of the nearest id that begins its lineage, or of a bare species' genus; otherwise -1."""
     marks = {sum(map(name.rstrip("|; ").count, MARKS)) for name in ids}
     if len(marks) == 1 and marks != {1}:  # no lineages, or all of one depth; reading them would take long
         return np.full(len(ids), -1)
-    paths = [_path(name) for name in ids]
+    return nearest_above([_path(name) for name in ids], ids)
+
+
+def nearest_above(paths: list[tuple[str, ...]], ids: list[str]) -> np.ndarray:
+    """Features: the row of the longest path that begins its own, or -1."""
     row_of = {paths[row]: row for row in sorted(range(len(ids)), key=ids.__getitem__)}
     above = ([path[:depth] for depth in range(len(path) - 1, 0, -1)] for path in paths)
     return np.array([next((row_of[path] for path in each if path in row_of), -1) for each in above], dtype=np.intp)
@@ -104,7 +120,7 @@ def _own_reads(
     if not cells.nnz:
         return values, none, none
     rest = np.asarray(values[cells.row, cells.col]).ravel() - cells.data
-    steps, terms = rounding_steps(values), (1 + np.bincount(parents[children], minlength=n))[cells.row]
+    steps, terms = _steps(values), (1 + np.bincount(parents[children], minlength=n))[cells.row]
     slack = _slack(cells.data, terms, steps[cells.col])
     printed = rounding_grid(values.data) * steps.any() * terms / 2
     holds, equal = rest >= -np.maximum(slack, printed), np.abs(rest) <= slack
@@ -122,10 +138,20 @@ def _own_reads(
     lacking = -(rest / largest[cells.col])[totals[cells.row] & holds]
     noise = steps.any() * max(2 * lacking.max(initial=0), PRECISION**2)
     own = values - emptied(parts, ~totals)
+    if steps.any() and is_whole(values.data):  # parts that were each cut down to a whole number always leave a little
+        lone = np.diff((values - values.multiply(parts > 0)).indptr) > 0
+        own = emptied(own, totals & (agreeing == seen) & ~lone)
     own.data[np.repeat(totals, np.diff(own.indptr)) & (own.data <= noise * largest[own.indices])] = 0
     own.eliminate_zeros()
     own.sort_indices()
     return own, totals, suspects
+
+
+def _steps(values: sparse.csr_matrix) -> np.ndarray:
+    """As `rounding_steps`. Whole numbers may be rounded too, as when taxpasta multiplies percentages by a million."""
+    steps, largest = rounding_steps(values), values.max(axis=0).toarray().ravel()
+    scaled = largest.min() > MANY_PARTS and np.subtract(*np.quantile(largest, [0.75, 0.25])) < ALL_BUT * largest.min()
+    return 2 + PRECISION * largest / 5 if scaled and not steps.any() else steps
 
 
 def _bare_ranks(ids: list[str]) -> list[np.ndarray]:
@@ -180,3 +206,18 @@ def _what_was_done(ids: list[str], notes: dict[str, str]) -> Remark:
         )
     sentences.append("To test a higher rank, use the ranks action, or give a table of only those rows.")
     return Remark(" ".join(sentences))
+
+
+def _on_strata(table: Table, totals: np.ndarray) -> Remark:
+    """`totals` (bool) are the rows of whole functions."""
+    strata = np.isin(parent_rows(table), np.flatnonzero(totals))
+    share = table.values[strata].sum() / max(table.values[totals].sum(), 1e-300)
+    names = sorted(table.feature_ids[row] for row in np.flatnonzero(totals))
+    message = (
+        f"The table holds each function both whole and by species, as HUMAnN writes it. Only the parts by species were "
+        f"tested, and {counted(len(names), 'whole function')} ({quoted(names, 2)}) had to be left out. The parts hold "
+        f"{share:.0%} of those totals. To test the functions, give the unstratified table that "
+        "`humann_split_stratified_table` makes: the rows without a '|'. `ranks` cannot stand in for that, since a "
+        "pathway is not the sum of its parts."
+    )
+    return Remark(message, "stratified_table")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,9 @@ def as_table(table: pd.DataFrame | Table) -> Table:
             f"The table's values have shape {values.shape}, but it names {len(features)} features and "
             f"{len(samples)} samples. A Table holds features in rows and samples in columns."
         )
-    checked = Table(values, features, samples, isinstance(table, Table) and table.relative)
+    checked = Table(values, features, samples)
+    if isinstance(table, Table):
+        checked = replace(checked, relative=table.relative, parents=table.parents)
     _check_values(checked)
     return checked
 
@@ -63,7 +66,7 @@ def take(table: Table, features: np.ndarray, samples: np.ndarray) -> Table:
     if not np.array_equal(samples, np.arange(values.shape[1])):
         values = values.tocsc()[:, samples].tocsr()  # converting sorts the indices in linear time
     names = [table.feature_ids[i] for i in features.tolist()], [table.sample_ids[i] for i in samples.tolist()]
-    return Table(values, *names, table.relative)
+    return Table(values, *names, table.relative, table.parents)
 
 
 def _from_frame(frame: pd.DataFrame) -> sparse.csr_matrix:

@@ -77,3 +77,15 @@ def test_ranks_sees_them_in_the_taxonomy(trial):
     run = ranks(with_row(trial, "ASV101", 0.23, 0.8), trial.metadata, taxonomy, test=["group"]).run
     (message,) = (warning["message"] for warning in run["diagnostics"]["warnings"] if warning["code"] == "not_microbes")
     assert "qiime taxa filter-table" in message and "--p-exclude 'Chloroplast'" in message
+
+
+@pytest.mark.parametrize("name", ["-1", "*", "mapped_unclassified", "READS_UNMAPPED", "phiX174", "0", "9606", "10090"])
+def test_profilers_rows_for_the_rest_and_the_host_are_known(checked, trial, name):
+    table = with_row(trial, name, 0.2, 0.7).rename(columns=lambda id: str(int(id[3:]) * 977) if "ASV" in id else id)
+    assert repr(name) in dict(checked(table, load="load").warnings)["not_microbes"]
+
+
+def test_serial_numbers_are_no_taxon_ids_and_a_lineage_outranks_a_number():
+    assert not find_non_microbes({str(i): str(i) for i in range(0, 10_000, 6)})
+    assert not find_non_microbes(dict.fromkeys(("9606", "562", "853", "1680"), "d__Bacteria;g__Dorea"))
+    assert list(find_non_microbes({"0": "", "562": "Bacteria", "853": "Bacteria", "1680": "Bacteria"})) == ["0"]

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from q2_ifaa.core import estimate, ranks
-from q2_ifaa.core.study import as_table, check_origin
+from q2_ifaa.core import abundances, estimate, ranks
+from q2_ifaa.core.study import as_table, check_origin, with_taxonomy
 from q2_ifaa.simulate import simulate
 
 COUNTS = simulate(60, 100, seed=1).table
@@ -53,7 +53,7 @@ def test_only_the_finest_rows_are_used(checked, name):
     study = checked(table)
     pd.testing.assert_frame_equal(used(study), finest.sort_index(axis=1), check_dtype=False)
     assert set(study.features_left_out) == set(table.columns) - set(finest.columns)
-    assert f"finest rows were used: {finest.shape[1]} features" in study.notes[-1]
+    assert "HUMAnN" in name or f"finest rows were used: {finest.shape[1]} features" in study.notes[-1]
 
 
 @pytest.mark.parametrize("name", ["|".join, ";".join, lambda path: path[-1]], ids=["bars", "semicolons", "bare"])
@@ -149,3 +149,43 @@ def test_large_rows_of_reads_classified_no_further_may_equal_their_species_by_ch
     names = [name for i in range(50) for name in (f"f__F;g__G{i}", f"f__F;g__G{i};s__S{i}")]
     table = pd.DataFrame(rng.poisson([7, 1.5] * 50, (60, 100)), COUNTS.index, names)
     assert checked(table).table.values.sum() == table.sum().sum()
+
+
+def taxpasta(scale):
+    """Every rank as a row of whole numbers, named by a number; and the taxonomy."""
+    table = (percent(stacked(";".join)) * scale).astype(int)
+    ids = [str(1000 + 7919 * i % 100_003) for i in range(table.shape[1])]
+    return table.set_axis(ids, axis=1), pd.Series(table.columns.str.replace(r"\w__", "", regex=True), ids)
+
+
+@pytest.mark.parametrize("scale", [1e4, 1e6])
+@pytest.mark.parametrize("padded", [False, True])
+def test_the_taxonomy_shows_the_stacking_of_numbered_rows(trial, scale, padded):
+    table, taxonomy = taxpasta(scale)
+    taxonomy += (3 - taxonomy.str.count(";")).map(lambda n: ";__" * n * padded)
+    ours, alone = (ranks(each, trial.metadata, taxonomy, test=["group"]) for each in (table, table.iloc[:, -100:]))
+    found = [result.table.query("significant")[["feature_id", "lfc"]].to_numpy().tolist() for result in (ours, alone)]
+    assert found[0] == found[1] != []
+    with pytest.warns(UserWarning, match="lacks 29 rows of the table"):
+        assert list(abundances(table, ours)) == list(table.columns[-100:])
+
+
+@pytest.mark.parametrize("scale", [1e4, 1e6])
+def test_without_the_taxonomy_the_sums_get_a_warning(checked, scale):
+    assert "give their `taxonomy`" in dict(checked(taxpasta(scale)[0]).warnings)["stacked_ranks"]
+
+
+def test_a_taxonomy_changes_no_table_whose_sums_prove_nothing(trial):
+    own = kraken(";".join)[1]
+    table = own.set_axis(map(str, range(own.shape[1])), axis=1)
+    assert with_taxonomy(table, pd.Series(own.columns, table.columns), ";") is table
+    assert with_taxonomy(trial.table, trial.taxonomy, ";") is trial.table
+
+
+@pytest.mark.parametrize("stratum", ["|g__X.{}", "|{}.t__SGB1"], ids=["HUMAnN 3", "HUMAnN 4"])
+def test_a_whole_table_of_pathways_is_sent_to_its_unstratified_rows(checked, stratum):
+    strata = rank(4, lambda path: f"PWY-{path[2][3:]}: a; b{stratum.format(path[3])}")
+    table = pd.concat([humann(3) * 3, strata], axis=1)
+    study = checked(table)
+    assert "hold 33% of those totals" in (message := dict(study.warnings)["stratified_table"]) and not study.notes
+    assert "the rows without a '|'" in message and not checked(table.filter(regex=r"^[^|]*$")).warnings
