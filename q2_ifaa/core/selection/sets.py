@@ -13,7 +13,7 @@ from ..numerics import blocks, joined, spread
 from ..reads import Reads, draw
 from ..settings import Settings
 from .stacked import beyond_changed_references, tally_stacked
-from .strata import build_strata
+from .strata import build_strata, term_strata
 from .tally import Screen, log_abundances
 
 # The penalty lets this many features through by chance, with and without the presence test. Presence is the same
@@ -57,6 +57,7 @@ def select(anchor: Anchor, rng: np.random.Generator, stacked: bool = False) -> S
     else:
         screen = Screen(
             strata=strata,
+            term_strata=term_strata(curved),
             offset=depths.after,
             matched=depths.matched,
             adjusting=curved.matrix[:, ~curved.tested],

@@ -18,7 +18,7 @@ class Stratum:
 
     subjects: Subjects | None
     within: bool
-    columns: np.ndarray  # positions in `Design.screen`
+    columns: np.ndarray  # positions in `Design.screen`; or, from `term_strata`, in `Design.terms`
     adjusting: np.ndarray  # units x columns, orthogonal and of mean square 1
     orderings: np.ndarray  # (1 + permutations) x `columns` x units: the real one first, less their fits on `adjusting`
     lengths: np.ndarray  # `columns`: the length of each before it was scaled
@@ -47,25 +47,60 @@ class Stratum:
 
 def build_strata(design: Design, n_permutations: int, rng: np.random.Generator) -> list[Stratum]:
     """Columns are permuted within subjects, as whole subjects or clusters, or both ways: as their information lies."""
-    strata = []
-    for subjects, within, todo in _layers(design):
-        adjusting = _basis(_as_units(design.matrix[:, ~design.tested].T, subjects, within))
-        n = len(adjusting)
-        tested = residualise(_as_units(design.screen[:, todo].T, subjects, within), adjusting)
-        lengths = np.linalg.norm(tested, axis=1)
-        varies = lengths > 1e-6
-        df = n - adjusting.shape[1] - (len(subjects) - 1 if subjects and within else 0)
-        if varies.any() and df > 1:
-            if subjects and within:
-                orders = subjects.shuffle_within(rng, n_permutations)
-            else:
-                orders = rng.permuted(np.tile(np.arange(n), (n_permutations, 1)), axis=1)
-            orderings = np.empty((n_permutations + 1, varies.sum(), n), dtype=np.float32)
-            for j, column in enumerate(tested[varies]):
-                moved = residualise(np.vstack([column, column[orders]]), adjusting)
-                orderings[:, j] = moved * (np.sqrt(df / np.maximum(row_dots(moved, moved), 1e-12)))[:, None]
-            strata.append(Stratum(subjects, within, todo[varies], adjusting, orderings, lengths[varies], df))
-    return strata
+    found = (_stratum(design, design.screen.T, *layer, n_permutations, rng) for layer in _layers(design))
+    return [stratum for stratum in found if stratum]
+
+
+def term_strata(design: Design) -> list[Stratum]:
+    """The terms that share screen columns, each as one column of its own: the samples' weights in its estimate.
+
+    The selection of a shared column does not tell which term it was for. These strata are never permuted.
+    """
+    used = design.screen_contrasts != 0
+    shared = (used.sum(axis=1) > 1) | (used & (used.sum(axis=0) > 1)).any(axis=1)
+    if not shared.any():
+        return []
+    pulls, subjects = design.contrasts @ np.linalg.pinv(design.matrix, 1e-8), design.subjects
+    pulls /= np.maximum(pulls.std(axis=1, keepdims=True), 1e-300)
+    share = np.full(len(pulls), 0.5) if subjects is None else subjects.within_information(pulls)
+    within, between = share > 1 - MINOR_SHARE, share < MINOR_SHARE
+    # A term that is neither, such as the arms' difference at one visit, takes each subject about once.
+    layers = [(subjects, True, within), (subjects, False, between), (None, False, ~within & ~between)]
+    found = (
+        _stratum(design, pulls, level, inside, np.flatnonzero(chosen & shared), 0, np.random.default_rng(0))
+        for level, inside, chosen in layers
+        if (chosen & shared).any()
+    )
+    return [stratum for stratum in found if stratum]
+
+
+def _stratum(
+    design: Design,
+    columns: np.ndarray,
+    subjects: Subjects | None,
+    within: bool,
+    todo: np.ndarray,
+    n_permutations: int,
+    rng: np.random.Generator,
+) -> Stratum | None:
+    """Of the rows `todo` of `columns`; None if nothing is left to compare."""
+    adjusting = _basis(_as_units(design.matrix[:, ~design.tested].T, subjects, within))
+    n = len(adjusting)
+    tested = residualise(_as_units(columns[todo], subjects, within), adjusting)
+    lengths = np.linalg.norm(tested, axis=1)
+    varies = lengths > 1e-6
+    df = n - adjusting.shape[1] - (len(subjects) - 1 if subjects and within else 0)
+    if not varies.any() or df <= 1:
+        return None
+    if subjects and within:
+        orders = subjects.shuffle_within(rng, n_permutations)
+    else:
+        orders = rng.permuted(np.tile(np.arange(n), (n_permutations, 1)), axis=1)
+    orderings = np.empty((n_permutations + 1, varies.sum(), n), dtype=np.float32)
+    for j, column in enumerate(tested[varies]):
+        moved = residualise(np.vstack([column, column[orders]]), adjusting)
+        orderings[:, j] = moved * (np.sqrt(df / np.maximum(row_dots(moved, moved), 1e-12)))[:, None]
+    return Stratum(subjects, within, todo[varies], adjusting, orderings, lengths[varies], df)
 
 
 def _layers(design: Design) -> list[tuple[Subjects | None, bool, np.ndarray]]:

@@ -26,12 +26,14 @@ class Features:
     rows: np.ndarray
     logs: list[Logs]  # as each stratum sees them
     presence: Presence | None
+    by_sample: Logs
 
 
 @dataclass(frozen=True)
 class References:
     rows: np.ndarray  # -1 for the measured load
     logs: list[Logs]
+    term_logs: list[Logs]
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Screen:
     """All that is the same for every block."""
 
     strata: list[Stratum]
+    term_strata: list[Stratum]
     offset: np.ndarray  # samples: the log sampling fractions of the thinned table
     matched: bool
     adjusting: np.ndarray  # samples x columns
@@ -65,15 +68,15 @@ class Screen:
         """`reads` holds only these rows."""
         values, seen = log_abundances(reads.values, self.offset)
         logs = [stratum.logs(values, seen) for stratum in self.strata]
-        return Features(rows, logs, self._presence(reads, values, seen) if self.presence else None)
+        presence = self._presence(reads, values, seen) if self.presence else None
+        return Features(rows, logs, presence, Logs(values, seen))
 
     def references(self, table: sparse.csr_matrix, rows: np.ndarray) -> References:
         """Without `rows`, the measured load is the one reference."""
         flat = np.ones((1, table.shape[1]), dtype=np.float32)
         values, seen = log_abundances(table[rows], self.offset) if len(rows) else (0 * flat, flat)
-        return References(
-            rows if len(rows) else np.array([-1]), [stratum.logs(values, seen) for stratum in self.strata]
-        )
+        logs = ([stratum.logs(values, seen) for stratum in strata] for strata in (self.strata, self.term_strata))
+        return References(rows if len(rows) else np.array([-1]), *logs)
 
     def tally(self, references: References, features: Features) -> Tally:
         distinct = features.rows[:, None] != references.rows
@@ -87,7 +90,13 @@ class Screen:
             strengths = sizes.mean(axis=1, dtype=float)
             merits[rows, orderings] = (sizes > 1).sum(axis=1) + strengths / (1 + strengths)
             selected[rows[orderings == 0]] = sizes[orderings == 0] > 1
-        return Tally(merits, self._signed_counts(scorers, selected))
+        signed = np.zeros((len(selected), len(self.term_contrasts)))
+        if self.penalty is not None and selected.any():
+            if sum(len(stratum.columns) for stratum in self.term_strata) < signed.shape[1]:
+                signed = self._by_penalised_fits(scorers, selected, self.penalty)
+            for stratum, theirs in zip(self.term_strata, references.term_logs, strict=True):
+                signed[:, stratum.columns] = self._by_own_columns(stratum, features, theirs, selected)
+        return Tally(merits, signed)
 
     def _largest(self, scorers: list[Scorer]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each feature and ordering that has contenders, once; and the largest |z| of those against each reference."""
@@ -114,16 +123,24 @@ class Screen:
         shares = (from_ratio / (from_ratio + from_zeros)).astype(np.float32)
         return Presence(seen - chances, chances * (1 - chances), slopes, shares, self.trend_errors)
 
-    def _signed_counts(self, scorers: list[Scorer], selected: np.ndarray) -> np.ndarray:
+    def _by_own_columns(self, stratum: Stratum, features: Features, theirs: Logs, selected: np.ndarray) -> np.ndarray:
+        """Features x the stratum's terms: the signs of the selected pairs whose z on that term passes the penalty."""
+        rows, signed = np.flatnonzero(selected.any(axis=1)), np.zeros((len(selected), len(stratum.columns)))
+        own = stratum.logs(features.by_sample.values[rows], features.by_sample.seen[rows])
+        presence = features.presence and features.presence.take(rows)
+        z = Scorer(stratum, own, theirs, selected[rows], presence, self.tail, 1).real_z(np.arange(len(rows)))
+        signed[rows] = (np.sign(z) * (np.abs(z) > 1) * selected[rows, None]).sum(axis=2)
+        return signed
+
+    def _by_penalised_fits(self, scorers: list[Scorer], selected: np.ndarray, penalty: str) -> np.ndarray:
+        """Features x terms: the signs of the selected pairs' penalised effects."""
         signed = np.zeros((len(selected), len(self.term_contrasts)))
-        if self.penalty is None:
-            return signed
         feature, reference = np.nonzero(selected)
         step = max(1, 2_000_000 // (self.term_contrasts.shape[1] ** 2 + len(self.offset)))
         for start in range(0, len(feature), step):
             pairs = feature[start : start + step], reference[start : start + step]
             effects = sum(
-                s.coefficients(*pairs, self.penalty) @ self.term_contrasts[:, s.stratum.columns].T for s in scorers
+                s.coefficients(*pairs, penalty) @ self.term_contrasts[:, s.stratum.columns].T for s in scorers
             )
             np.add.at(signed, pairs[0], np.sign(np.round(effects, 9)))
         return signed

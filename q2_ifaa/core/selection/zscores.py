@@ -28,6 +28,11 @@ class Presence:
     ratio_shares: np.ndarray  # features: how much of the information on a change lies in the log-ratio
     trend_errors: np.ndarray  # sources of error x samples: how far the depths may be off
 
+    def take(self, rows: np.ndarray) -> Presence:
+        return Presence(
+            self.outcome[rows], self.binomial[rows], self.slopes[rows], self.ratio_shares[rows], self.trend_errors
+        )
+
 
 def penalty_level(tail: float, df: int) -> float:
     """The z that noise passes with chance `tail`. z is sqrt(df) times a correlation, so it is bounded."""
@@ -112,11 +117,15 @@ class Scorer:
         alone = self.alone[rows, columns, None]
         return np.where(np.abs(alone) > np.maximum(np.abs(z), 1), alone, z)
 
+    def real_z(self, rows: np.ndarray) -> np.ndarray:
+        """`rows` x columns x references: z in the real ordering."""
+        q = self.n_columns
+        return self._z(rows.repeat(q), np.tile(np.arange(q), len(rows))).reshape(len(rows), q, -1)
+
     def coefficients(self, feature: np.ndarray, reference: np.ndarray, penalty: str) -> np.ndarray:
         """Pairs x columns: the penalised fits, up to a positive factor for each pair."""
-        (rows, position), q = np.unique(feature, return_inverse=True), self.n_columns
-        z = self._z(rows.repeat(q), np.tile(np.arange(q), len(rows))).reshape(len(rows), q, -1)
-        z = z[position, :, reference].astype(float)
+        rows, position = np.unique(feature, return_inverse=True)
+        z = self.real_z(rows)[position, :, reference].astype(float)
         correlations = np.ones((len(z), 1, 1))
         if self.n_columns > 1:
             real, p = self.tested[:, : self.n_columns], self.adjusting.shape[1]

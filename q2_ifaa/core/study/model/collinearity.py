@@ -68,7 +68,7 @@ def _nested(design: Design, sources: dict[tuple[str, ...], list[int]]) -> np.nda
     n, p = design.matrix.shape
     found = np.zeros(p, dtype=bool)
     for names, own in sources.items():
-        base = [0, *own, *(j for name in names if len(names) > 1 for j in sources[name,])]
+        base = [0, *own, *(j for name in names if len(names) > 1 for j in sources.get((name,), ()))]
         if len(base) == 2 or len(base) > n:
             continue
         found[base] |= _dependent(design.matrix[:, base])
