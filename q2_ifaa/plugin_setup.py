@@ -63,7 +63,7 @@ EFFECT_CITATIONS = [
     for key in ("smyth2004linear", "firth1993bias", "liu2020cauchy", "storey2004strong", "liu2020bootstrap")
 ]
 METHOD_CITATIONS = [citations["zhang2010mcp"], *EFFECT_CITATIONS]
-POOLING_CITATIONS = [citations[key] for key in ("paule1982consensus", "knapp2003improved", "ignatiadis2023partially")]
+POOLING_CITATIONS = [citations[key] for key in ("paule1982consensus", "ignatiadis2023partially")]
 
 plugin.pipelines.register_function(
     **registration(analyses.analyze),

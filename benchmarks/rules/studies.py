@@ -38,6 +38,20 @@ def bloom(rng: Rng, n: int, k: int, changed: float, gap: float = 1, reads: float
     return _plain(sequence(rng, ecosystem(rng, np.outer(x, beta)), gap**x, reads), x, beta)
 
 
+def bloom_and_drift(rng: Rng) -> Study:
+    """A fifth of the features rise thirtyfold, and the others each move by a fifth or so."""
+    x, beta = two_groups(rng, 600), np.log(30) * (np.arange(100) < 20)
+    logs = np.outer(x, beta + rng.normal(0, 0.2, 100)) + rng.normal(0, 0.7, (600, 100))
+    return _plain(sequence(rng, np.exp(logs), 1, 1e5), x, beta)
+
+
+def small_and_varied(rng: Rng) -> Study:
+    """No effect. In five cases, against sixty controls, the commonest features have twice the standard deviation."""
+    x = (np.arange(65) < 5) * 1.0
+    noise = rng.normal(size=(65, 100)) * (1 + np.outer(x, np.arange(100) < 25))
+    return _plain(sequence(rng, np.exp(np.linspace(4, 0, 100) + noise)), x)
+
+
 def steady_few(rng: Rng) -> Study:
     """Three features that hardly vary rise together, among 27 noisy ones that do not."""
     x, few = two_groups(rng, 100), np.arange(30) < 3
@@ -54,9 +68,10 @@ def replaced(rng: Rng) -> Study:
 
 
 def scattered(rng: Rng) -> Study:
-    """Nearly all features change, and the total does not. Twenty-two of the hundred fall alike."""
-    x, beta = two_groups(rng, 400), np.r_[np.zeros(5), np.full(22, -0.7), np.linspace(-3, 2, 73)]
-    beta[27:] += np.log((100 - np.exp(beta[:27]).sum()) / np.exp(beta[27:]).sum())
+    """Nearly all features change, and the total does not. The twenty that fall furthest fall alike."""
+    x, beta = two_groups(rng, 400), np.r_[np.zeros(5), np.full(20, -2.5), np.linspace(-2, 2, 75)]
+    beta[25:] += np.log((100 - np.exp(beta[:25]).sum()) / np.exp(beta[25:]).sum())
+    beta[5:25] = beta[25] - 0.5
     return _plain(sequence(rng, np.exp(np.outer(x, beta) + rng.normal(0, 0.3, (400, 100)))), x, beta)
 
 
@@ -196,6 +211,9 @@ _rises = partial(lognormal, changed=0.3, up=1)
 CASES = {
     "bloom": Case(partial(bloom, n=100, k=200, changed=0.3), 6),
     "bloom-gap": Case(partial(bloom, n=600, k=200, changed=0.2, gap=3, reads=20_000), 8),
+    "bloom-drift": Case(bloom_and_drift, 3),
+    "small-and-varied": Case(small_and_varied, 40),
+    "both-ways-many": Case(partial(lognormal, n=200, k=150, changed=0.4, up=0.6), 3),
     "rises-8-features": Case(partial(lognormal, k=8, changed=0.25, up=1, presence=None), 16),
     "rises": Case(partial(_rises, k=300), 8),
     "rises-shallow": Case(partial(_rises, n=300, k=200, gap=10, reads=1_000), 16),

@@ -40,14 +40,14 @@ def confounded_number():
 
 
 def vague_majority():
-    study = simulate(24, 40, changed=0.7, rising=1, fold=(1.5, 8), depth=3000, seed=10)
-    used = (study.metadata.group == "control") | (np.arange(24) < 12)
+    study = simulate(48, 40, changed=0.9, rising=0.5, fold=(1.5, 8), depth=3000, seed=5)
+    used = (study.metadata.group == "control") | (np.arange(48) < 24)
     return study.table[used], study.metadata[used], "group", []
 
 
 def vague_majority_along_a_number():
-    study = simulate(24, 40, changed=0.7, rising=1, fold=(1.5, 8), depth=3000, seed=0)
-    dose = 3.0 * (study.metadata.group == "treated") + np.arange(24) // 2 % 2
+    study = simulate(48, 40, changed=0.9, rising=0.5, fold=(1.5, 8), depth=3000, seed=4)
+    dose = 3.0 * (study.metadata.group == "treated") + np.arange(48) // 2 % 2
     return study.table, study.metadata.assign(dose=dose), "dose", []
 
 

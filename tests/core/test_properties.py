@@ -116,8 +116,11 @@ def test_no_feature_aborts_a_run_and_every_gap_has_a_reason(seed):
     assert not np.isinf(rows.select_dtypes("number").drop(columns=["load_lfc_min", "load_lfc_max"])).any(axis=None)
     assert rows["q"].dropna().between(rows["p"].dropna() - 1e-12, 1).all()
     assert ((rows["evidence"] != "") == rows["significant"]).all()
-    assert (rows.query("significant and not (ci_lower > 0 or ci_upper < 0)")["evidence"] == "presence").all()
-    assert (rows["log_odds_lower"].isna() == rows["p_presence"].isna()).all()
+    unclear = rows.query("significant and not (ci_lower > 0 or ci_upper < 0)")
+    assert (
+        unclear["evidence"] == np.where(unclear["lfc"].notna() & (unclear["p_presence"] > 0.05), "both", "presence")
+    ).all()
+    assert (rows["log_odds_lower"].isna() == (rows["p_presence"].isna() | rows["note"].str.contains("No odds"))).all()
     assert not len(rows.query("(direction == 'up' and ci_upper < 0) or (direction == 'down' and ci_lower > 0)"))
     assert json.loads(json.dumps(coefficients.run, allow_nan=False)) == coefficients.run
 

@@ -72,7 +72,7 @@ def test_subjects_that_are_seen_again_and_again():
     subjects = np.arange(96) // 8
     metadata = study.metadata.assign(subject=subjects, group=study.metadata["group"].mask(subjects < 2, "control"))
     text = paragraph(estimate(study.table, metadata, test=["group"], subject="subject", n_permutations=19)[1].run)
-    assert re.search("random intercept.*respond in its own way.*differences between subjects were used only", text)
+    assert re.search("random intercept.*respond in its own way.*between subjects counted only as far", text)
     assert any(citation.startswith("Bell RM") for citation in citations(text))
 
 

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ..anchor import Anchor, find_anchor, with_columns
-from ..datatypes import Table
-from ..effects import Effects, estimate_effects, find
+from ..datatypes import REFIT_FIGURES, Table
+from ..effects import Effects, estimate_effects, find, log_odds_interval
 from ..numerics import LeastSquares, joined
 from ..reads import observe
 from ..study import Study, Term, check_study
@@ -27,7 +26,7 @@ class Fit:
     estimates: dict[str, np.ndarray]  # by their columns in refits.tsv
     z: np.ndarray  # 2 x ...: of abundance and of presence
     correlation: np.ndarray  # of the two
-    p: np.ndarray
+    p: np.ndarray  # over its direction's weight, as it is adjusted
     variance: np.ndarray  # terms: of an estimate, by the design alone
     n_samples: int
     finding_p: np.ndarray  # terms: the largest p of a finding among the features fitted
@@ -105,20 +104,10 @@ class Refitter:
         def placed(values: np.ndarray) -> np.ndarray:
             return values[rows][:, terms] * known
 
-        log_odds = np.where(np.isnan(effects.z_presence), np.nan, effects.log_odds)
-        margin = special.stdtrit(effects.df, 0.975) * effects.se
-        odds_margin = special.stdtrit(effects.log_odds_df, 0.975) * effects.log_odds_se
-        estimates = {
-            "lfc": effects.lfc,
-            "ci_lower": effects.lfc - margin,
-            "ci_upper": effects.lfc + margin,
-            "log_odds_ratio": log_odds,
-            "log_odds_lower": log_odds - odds_margin,
-            "log_odds_upper": log_odds + odds_margin,
-        }
+        figures = (effects.lfc, effects.lower, effects.upper, *log_odds_interval(effects))
         inverse = LeastSquares(np.ones((1, len(design.matrix))), design.matrix, design.subjects).inverse[0]
         return Fit(
-            estimates={name: placed(values) for name, values in estimates.items()},
+            estimates={name: placed(values) for name, values in zip(REFIT_FIGURES, figures, strict=True)},
             z=np.stack([placed(effects.z_abundance), placed(effects.z_presence)]),
             correlation=placed(effects.correlation),
             p=placed(p),
@@ -130,11 +119,12 @@ class Refitter:
 
 
 def _tested(effects: Effects, is_feature: np.ndarray, study: Study) -> tuple[np.ndarray, np.ndarray, int]:
-    """The joint p values; and of the features alone, each term's largest p of a finding, and the findings' number."""
+    """The weighted p values; and of the features alone, each term's largest of a finding, and the findings' number."""
     found = find(effects.take(is_feature), study.design.terms, study.settings)
-    p = np.empty(effects.lfc.shape) if is_feature.all() else find(effects, study.design.terms, study.settings).p
-    p[is_feature] = found.p
-    return p, np.where(found.significant, found.p, 0).max(axis=0), int(found.significant.sum())
+    whole = found if is_feature.all() else find(effects, study.design.terms, study.settings)
+    p = whole.p / whole.weights
+    p[is_feature] = found.p / found.weights
+    return p, np.where(found.significant, p[is_feature], 0).max(axis=0), int(found.significant.sum())
 
 
 def _identity(term: Term) -> tuple[str, ...]:

@@ -162,7 +162,7 @@ def _believed(
         return from_range(study.settings.load_fold_range, errors, design)
     if study.settings.trust_majority or study.settings.final_references:
         return majority
-    return blend(majority, alignment, errors, design)
+    return blend(majority, alignment, errors)
 
 
 def _find(observed: Observed) -> Anchor:

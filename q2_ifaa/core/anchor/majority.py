@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..study import Design
 from .offsets import Alignment
 from .total_load import LoadChange
 
-# Each is the doubt at which the majority's weight has fallen to 1/e. Real studies whose measured load shows the
-# majority to be far off pass one. Simulated blooms do only where 40% of the features rise and counts are low.
-TOO_VAGUE = 0.06  # the peak's excess width, times its error, times the change that it claims, all per comparison
+# Each is the doubt at which the majority's weight has fallen to 1/e.
+TOO_WIDE = 0.2  # scatter about the peak, per unit of the change that it claims: a bloom may leave a little behind
 TOO_FEW = 2.0  # features outside the peak, per feature in it: a few can agree by chance
 STEEPNESS = 4  # with less, a bloom would lose some of the weight and so move every other feature
 
@@ -26,23 +24,21 @@ def by_references(alignment: Alignment, own_slopes: np.ndarray, own_errors: np.n
     return LoadChange(slopes, errors, trust)
 
 
-def blend(majority: LoadChange, alignment: Alignment, own_errors: np.ndarray, design: Design) -> LoadChange:
+def blend(majority: LoadChange, alignment: Alignment, own_errors: np.ndarray) -> LoadChange:
     """The change w d, where d is the `majority`'s; the weight 1 - w goes to an unchanged total.
 
-    With x the peak's excess width, s its error and o the odds that a reference lies outside it,
-    w = exp(-(x s |d| / `TOO_VAGUE`)^4 - (o / `TOO_FEW`)^4). So a sharp peak is followed however far it leads, and a
-    vague one only as long as it claims little.
+    With t the scatter that the true slopes must have about the peak, s the error of the more precise ones, and o the
+    odds that a reference lies outside it, w = exp(-(t / hypot(s, `TOO_WIDE` d))^4 - (o / `TOO_FEW`)^4). Noise
+    alone leaves t near 0, so a study that can show little keeps the majority, and its large error.
 
     The error is w times the peak's and 1 - w times that of the samples' own totals. Doubt between the two adds
-    2 w (1 - w) d, which is the distance to either at w = 1/2. How far both may be off is left to each finding's margin.
+    w (1 - w) d, so that at w = 1/2 either lies two errors away. How far both may be off is left to the margins.
     """
-    weights = np.ones(len(design.matched))
+    weights = np.ones(len(majority.slopes))
     for column, trend in alignment.trends.items():
-        values = design.matrix[:, column]
-        comparison = np.ptp(values) if len(np.unique(values)) == 2 else 2.0  # two groups, or two standard deviations
-        vagueness = trend.excess * np.linalg.norm(trend.scores) * abs(majority.slopes[column]) * comparison**3
+        wide = trend.spread / np.hypot(trend.finest, TOO_WIDE * majority.slopes[column])
         outside = max(1 / max(trend.agreement, 1e-9) - 1, 0)
-        weights[column] = np.exp(-((vagueness / TOO_VAGUE) ** STEEPNESS) - (outside / TOO_FEW) ** STEEPNESS)
-    between = np.diag(2 * weights * (1 - weights) * majority.slopes)
+        weights[column] = np.exp(-(wide**STEEPNESS) - (outside / TOO_FEW) ** STEEPNESS)
+    between = np.diag(weights * (1 - weights) * majority.slopes)
     errors = np.vstack([weights * majority.errors + (1 - weights) * own_errors, between])
     return LoadChange(weights * majority.slopes, errors, weights)

@@ -19,11 +19,12 @@ class Trend:
 
     centre: float  # their common slope
     scores: np.ndarray  # samples, or outermost clusters: what each adds to the error of `centre`
-    excess: float  # how much wider their peak is than chance makes it
     agreement: float  # the share of them that it holds, by prevalence; one that lacks a slope is outside it
     shares: np.ndarray  # references: how far `centre` follows each
     slopes: np.ndarray  # references: each one's slope less `centre`
     errors: np.ndarray  # references: the standard errors of those; infinite where there is no slope
+    spread: float = 0.0  # the standard deviation that their true slopes must have about `centre`
+    finest: float = 1.0  # the standard error of the more precise ones
 
 
 @dataclass(frozen=True)
@@ -83,11 +84,12 @@ def _trend(fit: AbundanceFit, scatter: np.ndarray, column: int, trusted: bool) -
     variances = regression.inverse[:, column, column] * (1 if trusted else fit.steady_variance) / fit.response**2
     errors, shares = np.sqrt(np.where(usable, variances, np.inf)), np.zeros(len(slopes))
     if not usable.any():
-        return Trend(0.0, 0 * scores[0], 0.0, 0.0, shares, 0 * slopes, np.full(len(slopes), np.inf))
+        return Trend(0.0, 0 * scores[0], 0.0, shares, 0 * slopes, np.full(len(slopes), np.inf))
     if trusted:  # a mean's error is in every feature's residuals already
         shares = errors**-2 / (errors**-2).sum()
-        return Trend(shares @ slopes, 0 * scores[0], 0.0, 1.0, shares, slopes - shares @ slopes, errors)
+        return Trend(shares @ slopes, 0 * scores[0], 1.0, shares, slopes - shares @ slopes, errors)
     peak = find_peak(slopes[usable], errors[usable])
     shares[usable] = peak.shares
     agreement = peak.agreement * regression.size[usable].sum() / regression.size.sum()
-    return Trend(peak.centre, shares @ scores, peak.excess, agreement, shares, slopes - peak.centre, errors)
+    distances = slopes - peak.centre
+    return Trend(peak.centre, shares @ scores, agreement, shares, distances, errors, peak.scatter, peak.finest)

@@ -44,7 +44,8 @@ def _turned(result: Coefficients, term: Term, factor: float) -> pd.DataFrame:
             factor * rows[[estimate, lower, upper] if factor > 0 else [estimate, upper, lower]].to_numpy()
         )
         rows[se] *= abs(factor)
-    rows["presence_change"] *= factor
+    most = 2 ** (len(term["parts"]) - 1)
+    rows["presence_change"] = (rows["presence_change"] * factor).clip(-most, most)
     if factor < 0:
         rows["direction"] = rows["direction"].replace({"up": "down", "down": "up"})
         rows["note"] = rows["note"].where(rows["direction"] != "mixed", "Abundance and presence point opposite ways.")

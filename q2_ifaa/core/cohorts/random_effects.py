@@ -18,8 +18,8 @@ from scipy import special
 
 HALVINGS = 50
 TAUS = np.append(0, np.geomspace(1 / 8, 64, 28))  # the heterogeneities tried, in typical standard errors
-PRIOR_FEATURES = 1  # an even spread over `TAUS` counts as this many features, so that none is ever ruled out
-EM_ROUNDS = 100
+PRIOR_FEATURES = 1  # a half-Cauchy prior on `TAUS` counts as this many features, so that none is ever ruled out
+EM_ROUNDS = 300
 
 
 class Errors(NamedTuple):
@@ -49,8 +49,8 @@ def pool(estimates: np.ndarray, errors: Errors) -> Mean:
     With k cohorts, and the squares Q(tau) of `_fit`:
 
     - tau solves ``Q(tau) = k - 1``, or is 0 if Q(0) falls short (Paule and Mandel, 1982).
-    - The interval is ``mean +- t(k - 1) * se``. It is the modified one of Knapp and Hartung (2003), whose factor
-      ``max(1, Q(tau) / (k - 1))`` on the variance is 1 at this tau.
+    - The interval holds 95% of the mixture that `deviate` averages over, so the two agree. Student's interval on
+      k - 1 degrees of freedom would ignore what the other features tell of tau, and with three cohorts never miss.
     - Cochran's Q is Q(0), on k - 1 degrees of freedom, and ``I^2 = 1 - (k - 1) / Q(0)`` (Higgins and Thompson, 2002).
     """
     known = np.isfinite(estimates)
@@ -66,7 +66,7 @@ def pool(estimates: np.ndarray, errors: Errors) -> Mean:
         estimate=mean * enough,
         se=np.sqrt(variance) * enough,
         shared=np.minimum(common, np.sqrt(variance)) * enough,
-        half_width=np.sqrt(variance) * special.stdtrit(df, 0.975),
+        half_width=_half_width(mean, _mixture(estimates, errors)),
         tau=np.sqrt(low) * enough,
         i2=1 - df / np.maximum(q, df),
         p_heterogeneity=special.chdtrc(df, q) * enough,  # scipy 1.10 gives 1 for a Q of 0, whatever df is
@@ -83,24 +83,45 @@ def deviate(estimates: np.ndarray, errors: Errors) -> np.ndarray:
 
         p = 2 min(P, 1 - P),  P = sum over TAUS of posterior(tau) * Phi(-mean(tau) / se(tau))
 
-    The posterior is the learned prior times the feature's restricted likelihood. NaN with fewer than two cohorts.
+    NaN with fewer than two cohorts.
     """
-    z, rows = np.full(len(estimates), np.nan), np.isfinite(estimates).sum(axis=1) > 1
+    posterior, means, se = _mixture(estimates, errors)
+    below, above = ((posterior * special.ndtr(sign * means / se)).sum(axis=1) for sign in (-1, 1))
+    return np.sign(above - below) * -special.ndtri(np.clip(np.minimum(below, above), 1e-300, 0.5))
+
+
+def _mixture(estimates: np.ndarray, errors: Errors) -> np.ndarray:
+    """3 x features x `TAUS`: each tau's posterior chance, and the mean and its standard error at that tau.
+
+    The posterior is the learned prior times the feature's restricted likelihood.
+    """
+    mixture, rows = np.full((3, len(estimates), len(TAUS)), np.nan), np.isfinite(estimates).sum(axis=1) > 1
     if not rows.any():
-        return z
+        return mixture
     estimates, errors = estimates[rows], Errors(*(each[rows] for each in errors))
     typical = np.median(errors.own[np.isfinite(estimates)])
     fits = [_fit(estimates, errors, np.full(len(estimates), (tau * typical) ** 2)) for tau in TAUS]
     means, variances, _, log_likelihood, _ = np.stack(fits, axis=-1)
     likelihood = np.exp(log_likelihood - log_likelihood.max(axis=1, keepdims=True))
-    prior = np.full(len(TAUS), 1 / len(TAUS))
+    prior = start = np.diff(np.arctan(np.append(TAUS, np.inf))) * 2 / np.pi
     for _ in range(EM_ROUNDS):
         counts = prior * ((1 / (likelihood @ prior)) @ likelihood)
-        prior = (counts + PRIOR_FEATURES / len(TAUS)) / (len(estimates) + PRIOR_FEATURES)
-    posterior = likelihood * prior / (likelihood @ prior)[:, None]
-    below, above = ((posterior * special.ndtr(sign * means / np.sqrt(variances))).sum(axis=1) for sign in (-1, 1))
-    z[rows] = np.sign(above - below) * -special.ndtri(np.clip(np.minimum(below, above), 1e-300, 0.5))
-    return z
+        prior = (counts + PRIOR_FEATURES * start) / (len(estimates) + PRIOR_FEATURES)
+    mixture[:, rows] = likelihood * prior / (likelihood @ prior)[:, None], means, np.sqrt(variances)
+    return mixture
+
+
+def _half_width(centre: np.ndarray, mixture: np.ndarray) -> np.ndarray:
+    """Features: how far either side of `centre` holds 95% of the `mixture`."""
+    posterior, means, se = mixture
+    away = means - centre[:, None]
+    low, high = np.zeros(len(centre)), (np.abs(away) + 2 * se).max(axis=1)
+    for _ in range(HALVINGS // 2):
+        middle = (low + high) / 2
+        outside = special.ndtr((away - middle[:, None]) / se) + special.ndtr((-away - middle[:, None]) / se)
+        too_small = (posterior * outside).sum(axis=1) > 0.05
+        low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
+    return high
 
 
 def _fit(estimates: np.ndarray, errors: Errors, tau2: np.ndarray) -> np.ndarray:

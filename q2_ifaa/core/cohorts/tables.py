@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..datatypes import COHORT_FIGURES, FEATURE_RANK, Coefficients
+from ..effects import NO_ODDS, against_own_test
 from ..numerics import two_sided
 from ..record import PooledRun
 from ..study import quoted
@@ -73,6 +74,8 @@ def pooled_coefficients(
     only_in = np.where(alone.any(axis=2), names.to_numpy()[alone.argmax(axis=2)], "")
 
     lfc, odds = _means(abundance), _means(presence)
+    no_odds = against_own_test(odds.estimate, whole.z_presence)
+    log_odds = np.where(no_odds, np.nan, odds.estimate)
     columns = {
         "lfc": lfc.estimate,
         "se": lfc.se,
@@ -85,10 +88,10 @@ def pooled_coefficients(
         "n_present": np.nansum(grid("n_present"), axis=2).T.astype(np.int64),
         "note": "",
         "lfc_observed": np.nan,
-        "log_odds_ratio": odds.estimate,
+        "log_odds_ratio": log_odds,
         "log_odds_se": odds.se,
-        "log_odds_lower": odds.estimate - odds.half_width,
-        "log_odds_upper": odds.estimate + odds.half_width,
+        "log_odds_lower": log_odds - odds.half_width,
+        "log_odds_upper": log_odds + odds.half_width,
         "load_lfc_min": np.nan,
         "load_lfc_max": np.nan,
         "rank": ranks[:, None],
@@ -149,6 +152,8 @@ def _note(row: Any, found_in: pd.Index, needed: pd.Index, opposed: bool, totals:
         sentences.append("The size of the change differs among the cohorts.")
     if len(needed):
         sentences.append(f"Not a finding without {'any one of ' if len(needed) > 1 else ''}{quoted(needed)}.")
+    if np.isnan(row.log_odds_ratio) and not np.isnan(row.p_presence):
+        sentences.append(NO_ODDS)
     if row.direction == "mixed":
         sentences.append("Abundance and presence point opposite ways.")
     if row.significant and not (row.ci_lower * row.ci_upper > 0 or row.log_odds_lower * row.log_odds_upper > 0):

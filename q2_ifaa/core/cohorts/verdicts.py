@@ -13,7 +13,7 @@ from .random_effects import Errors, deviate, pool
 from .terms import SharedTerm
 
 # Results record neither of these, so they are set from real stool and oral studies.
-CORRELATION = 0.3  # of a feature's two z: about 0.05 as a rule, and under this for nearly all. Too low, p is too small
+CORRELATION = 0.15  # of a feature's two z: its mean over features, rounded up. Too low, p is too small
 ODDS_SLOPE = 0.5  # log odds of presence per unit of log abundance: the median. It only weighs the two tests
 
 
@@ -34,7 +34,8 @@ class Evidence:
     def of(
         cls, estimate: np.ndarray, se: np.ndarray, assumed: np.ndarray, own: np.ndarray, p: np.ndarray, way: np.ndarray
     ) -> Evidence:
-        known = np.where(np.isfinite(estimate) & np.isfinite(p) & (se > 0) & np.isfinite(se), 1, np.nan)
+        """A test counts even where its `estimate` is withheld."""
+        known = np.where(np.isfinite(p * way) & (se > 0) & np.isfinite(se), 1, np.nan)
         return cls(estimate * known, Errors(se * known, np.minimum(assumed, se), own), signed_deviate(p, way) * known)
 
     def test(self, rows: np.ndarray, used: np.ndarray) -> np.ndarray:

@@ -1,13 +1,15 @@
 """Step 5, Phase 2. An `Anchor` in; `Effects` out: each feature's change in abundance and in presence, tested."""
 
 from .estimation import estimate_effects, estimate_sums
-from .findings import Findings, call, clear_sign, find
+from .findings import NO_ODDS, Findings, against_own_test, call, clear_sign, find, log_odds_interval
 from .joint import join
 from .margins import margins
 from .measures import Effects, Tests
 from .multiplicity import adjust_by_column, simes
 
 __all__ = [
+    "NO_ODDS",
+    "against_own_test",
     "Effects",
     "Findings",
     "Tests",
@@ -18,6 +20,7 @@ __all__ = [
     "estimate_sums",
     "find",
     "join",
+    "log_odds_interval",
     "margins",
     "simes",
 ]

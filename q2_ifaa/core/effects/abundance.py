@@ -19,6 +19,7 @@ class AbundanceFits:
     estimate: np.ndarray  # NaN where the contrast cannot be estimated
     variance: np.ndarray
     df: np.ndarray
+    tail_df: np.ndarray  # for the test: fewer than `df` as far as the variance rests on a small group's own scatter
     unit_variance: np.ndarray  # that of a typical feature seen in the same samples, if its residual variance were 1
     response: np.ndarray
     skewness: np.ndarray  # of the estimate
@@ -34,6 +35,9 @@ def fit_contrast(
     or by cluster), the `resampled` one and, without subjects, the ordinary sigma^2 sum_i a_i^2. `typical_ratios` are
     the variances of a typical feature's random intercepts, over its residual one.
 
+    HC2 rests on a small group's own scatter, and so has Satterthwaite's few degrees of freedom. The test's reciprocal
+    degrees of freedom move from the ordinary ones to those as the square of HC2's share in the variance.
+
     Logs that the detection limit cuts off are skewed: by 2, as an exponential is, where the response r is 0, and not
     at all where it is 1. So the residuals' skewness is taken as 2 (1 - r).
     """
@@ -45,17 +49,22 @@ def fit_contrast(
     variance, df, skewness = np.maximum(errors.variance, resampled), errors.df, np.zeros(len(unit))
     if regression.subjects is None:
         variance = np.maximum(variance, fit.variance * unit)
+        fourth = row_dots(influence * pull, (pull * regression.inflation) ** 2)
+        own_df = np.clip(row_dots(influence, pull) ** 2 / np.maximum(fourth, 1e-300), 1e-3, np.maximum(df, 1e-3))
+        robust = (errors.variance / np.maximum(variance, 1e-300)) ** 2
+        tail_df = 1 / (robust / own_df + (1 - robust) / np.maximum(df, 1e-3))
         if cells.limited:
             squares = influence * pull
             lopsided = row_dots(squares, pull) / (squares.sum(axis=1) + 1e-100) ** 1.5
             skewness = CUT_SKEW * (1 - fit.response) * lopsided
     else:
-        df = np.minimum(df, regression.df)
+        df = tail_df = np.minimum(df, regression.df)
     known = regression.estimable(contrast) & (df.round() >= 1) & (fit.variance > 1e-14)
     fits = AbundanceFits(
         estimate=np.where(known, row_dots(influence, fit.y), np.nan),
         variance=np.where(known, variance, np.nan),
         df=np.maximum(df, 1e-3),
+        tail_df=np.maximum(tail_df, 1e-3),
         unit_variance=np.maximum(unit + regression.shared_variance(influence, typical_ratios), 1e-300),
         response=fit.response,
         skewness=skewness,

@@ -11,10 +11,9 @@ from scipy import sparse
 from ..anchor import Depths, fit_abundance
 from ..numerics import LeastSquares, PartialRidge, row_dots, shrink_correlations, variance_ratios
 from ..reads import Reads, Thinned, expect, expect_sums, unthinned
-from ..study import Design
 from .abundance import AbundanceFits, fit_contrast, span
 from .presence import PresenceFits, PresenceModel
-from .repeats import abundance_correlations
+from .repeats import WorkingModel, abundance_correlations
 
 
 @dataclass(frozen=True)
@@ -52,10 +51,9 @@ class Fitter:
     depths: Depths
     coverage: np.ndarray  # samples: the chance that the offset is known
     totals: np.ndarray  # samples: the references' weights in the offset, summed
-    design: Design
+    model: WorkingModel
     contrasts: np.ndarray
     presence_columns: np.ndarray | None  # contrasts x columns, bool: each one's model of presence; None for no test
-    typical: np.ndarray  # 2 x levels of clusters x 1: the correlation within them, of abundance and of presence
     ridge: bool  # whether abundance is fitted by Lasso + Partial Ridge
     signs: np.ndarray | None  # samples x resamples, for the bootstrap
 
@@ -77,18 +75,16 @@ class Fitter:
     ) -> Iterator[tuple[AbundanceFits, np.ndarray]]:
         if (self.coverage < 1).any():
             cells = cells.weighted(self.coverage)
-        matrix, subjects, y = self.design.matrix, self.design.subjects, cells.log - offset
+        design, mixed, y = self.model.design, self.model.abundance, cells.log - offset
+        prior, contrasts = mixed.prior(cells.seen, y), mixed.padded(self.contrasts)
         if self.ridge:
-            regression: LeastSquares = PartialRidge(
-                cells.seen, matrix, subjects, y, None if self.design.wide else ~self.design.tested
-            )
-        elif subjects is None:
-            regression = LeastSquares(cells.seen, matrix, None)
+            free = None if design.wide else mixed.padded(design.tested) == 0
+            regression: LeastSquares = PartialRidge(cells.seen, mixed.matrix, design.subjects, y, free, prior)
+        elif design.subjects is None:
+            regression = LeastSquares(cells.seen, mixed.matrix, None)
         else:
-            own = abundance_correlations(cells, offset, self.design)
-            regression = LeastSquares(
-                cells.seen, matrix, subjects, variance_ratios(shrink_correlations(*own, self.typical[0]))
-            )
+            ratios = variance_ratios(shrink_correlations(*abundance_correlations(cells, offset, design), mixed.typical))
+            regression = LeastSquares(cells.seen, mixed.matrix, design.subjects, ratios, prior)
         fit = fit_abundance(cells, offset, regression)
         if block.weights.any():
             # A reference pulled each offset towards itself, which shrank its residuals by its share.
@@ -97,12 +93,12 @@ class Fitter:
         resampled = np.zeros((len(y), len(self.contrasts)))
         if self.signs is not None and isinstance(regression, PartialRidge):
             resampled = np.vstack(
-                [(part @ self.contrasts.T).var(axis=1) for part in regression.bootstrap(fit.y, self.signs)]
+                [(part @ contrasts.T).var(axis=1) for part in regression.bootstrap(fit.y, self.signs)]
             )
-        typical = variance_ratios(self.typical[0])[:, 0]
+        typical = variance_ratios(mixed.typical)[:, 0]
         return (
             fit_contrast(fit, contrast, typical, spread)
-            for contrast, spread in zip(self.contrasts, resampled.T, strict=True)
+            for contrast, spread in zip(contrasts, resampled.T, strict=True)
         )
 
     def _unrounded(self, block: Features) -> Iterator[AbundanceFits]:
@@ -115,12 +111,13 @@ class Fitter:
 
     def _presence(self, cells: Thinned) -> Iterator[tuple[PresenceFits, np.ndarray]]:
         assert self.presence_columns is not None
-        for j, (contrast, columns) in enumerate(zip(self.contrasts, self.presence_columns, strict=True)):
-            if not j or (columns != self.presence_columns[j - 1]).any():
-                model = PresenceModel(
-                    cells, self.depths.after, self.design.matrix[:, columns], self.design.subjects, self.typical[1]
-                )
-            yield model.fit_contrast(contrast[columns])
+        mixed, subjects = self.model.presence, self.model.design.subjects
+        for j, (contrast, chosen) in enumerate(zip(self.contrasts, self.presence_columns, strict=True)):
+            columns = mixed.padded(~chosen) == 0
+            if not j or (chosen != self.presence_columns[j - 1]).any():
+                matrix, prior = mixed.matrix[:, columns], mixed.prior(np.ones(cells.seen.shape), cells.seen)
+                model = PresenceModel(cells, self.depths.after, matrix, subjects, mixed.typical, prior)
+            yield model.fit_contrast(mixed.padded(contrast)[columns])
 
 
 def _correlation(first: np.ndarray, second: np.ndarray) -> np.ndarray:

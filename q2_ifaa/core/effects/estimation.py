@@ -7,17 +7,15 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..anchor import Anchor, column_shares, with_columns
+from ..anchor import Anchor, column_shares
 from ..numerics import PartialRidge, blocks, joined, spread
 from ..reads import Reads
 from ..study import Design
 from .abundance import span
 from .blocks import Features, Fitter
 from .finishing import finish
-from .joint import CLEAR_Q, join
 from .measures import Effects
-from .multiplicity import adjust
-from .repeats import subject_means, typical_of, with_responses
+from .repeats import working_model
 
 BLOCK = 60_000  # cells in a block of features: its arrays then stay in the processor's cache
 WIDE_BLOCK = 1_200_000  # with hundreds of contrasts, each block's fixed costs matter more
@@ -30,7 +28,7 @@ def estimate_effects(anchor: Anchor, rows: np.ndarray, rng: np.random.Generator)
     """
     reads, (weights, shares) = anchor.observed.reads, anchor.own_parts()
     values = reads.values if len(rows) == len(weights) else reads.values[rows]
-    return _within_then_pooled(anchor, Features(replace(reads, values=values), weights[rows]), shares[rows], rng)
+    return _estimate(anchor, Features(replace(reads, values=values), weights[rows]), shares[rows], rng)
 
 
 def estimate_sums(anchor: Anchor, reads: Reads, members: sparse.csr_matrix, rng: np.random.Generator) -> Effects:
@@ -38,38 +36,21 @@ def estimate_sums(anchor: Anchor, reads: Reads, members: sparse.csr_matrix, rng:
     sums, n = (members @ reads.values).sorted_indices(), members.shape[0]
     parts = None if reads.drawn and reads.detection == (0, 1) else (reads, members)
     features = Features(replace(reads, values=sums), np.zeros(n), parts)
-    return _within_then_pooled(anchor, features, np.zeros((n, anchor.columns.sum())), rng)
+    return _estimate(anchor, features, np.zeros((n, anchor.columns.sum())), rng)
 
 
-def _within_then_pooled(anchor: Anchor, features: Features, shares: np.ndarray, rng: np.random.Generator) -> Effects:
-    """`shares` (features x the anchor's columns) is how far the anchor follows each feature.
-
-    Subjects that differ in a term differ in much else. So where its information lies mostly within subjects, their
-    differences may add to an effect that shows within them, but not make one.
-    """
-    design = with_columns(anchor.observed.study.design, anchor.adjustments)
-    means = subject_means(design)
-    if not means.size:
-        return _estimate(anchor, features, shares, with_responses(design), rng)
-    within = _estimate(anchor, features, shares, with_columns(design, means), rng)
-    shows = np.array([(adjust(p, "BH") <= CLEAR_Q).any() for p in join(within).p.T])
-    if not shows.any():
-        return within
-    pooled = _estimate(anchor, features, shares, with_responses(design), rng)
-    return Effects(**{name: np.where(shows, values, getattr(within, name)) for name, values in vars(pooled).items()})
-
-
-def _estimate(
-    anchor: Anchor, features: Features, shares: np.ndarray, design: Design, rng: np.random.Generator
-) -> Effects:
+def _estimate(anchor: Anchor, features: Features, shares: np.ndarray, rng: np.random.Generator) -> Effects:
+    """`shares` (features x the anchor's columns) is how far the anchor follows each feature."""
     study, settings = anchor.observed.study, anchor.observed.study.settings
-    contrasts, (n, p) = np.vstack([design.contrasts, *design.comparisons.values()]), design.matrix.shape
+    model = working_model(anchor)
+    design, (n, p) = model.design, model.design.matrix.shape
+    contrasts = np.vstack([design.contrasts, *design.comparisons.values()])
     signs = _signs(anchor, settings.n_bootstraps, rng) if settings.inference == "bootstrap" else None
     columns = _presence_columns(anchor, design, contrasts) if settings.test_presence else None
-    typical = typical_of(design, anchor.observed.reads, anchor.main_depths)
     anchored = anchor.on_columns(contrasts)
     own_shares, shared = shares @ column_shares(anchored).T, anchor.change.along(anchored)[1] ** 2
     totals = np.ones(n) if anchor.alignment is None else anchor.alignment.totals
+    within = model.within_shares(anchor.design.subjects, contrasts)
     ridge = study.inference != "analytic"
     borrow = settings.match_depth and not ridge
 
@@ -80,10 +61,11 @@ def _estimate(
     effects = {}
     for depths, which in anchor.depths.by_comparison(anchor.design.matrix, anchored):
         chosen = None if columns is None else columns[which]
-        fitter = Fitter(depths, anchor.coverage, totals, design, contrasts[which], chosen, typical, ridge, signs)
+        fitter = Fitter(depths, anchor.coverage, totals, model, contrasts[which], chosen, ridge, signs)
         by_block = spread(fitter, work, settings.n_jobs, "Phase 2")
         for j, found in zip(which, zip(*by_block, strict=True), strict=True):
             effects[j] = finish(joined(found), own_shares[:, j], shared[j], span(contrasts[j]), borrow)
+            effects[j]["within_share"][:] = within[j]
     return Effects(**{name: np.column_stack([effects[j][name] for j in sorted(effects)]) for name in effects[0]})
 
 

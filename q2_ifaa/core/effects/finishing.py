@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import fields
 
 import numpy as np
+from scipy import special
 
 from ..numerics import from_student, moderate, unskewed
 from .abundance import AbundanceFits
@@ -34,6 +35,7 @@ def finish(fits: Fits, own_shares: np.ndarray, shared: float, step: float, borro
     scale, df = tested.variance / tested.unit_variance, tested.df
     if borrow:
         scale, df = moderate(scale, df, np.log1p(tested.level))
+        df = df - tested.df + tested.tail_df
     apart = 1 / np.where(own_shares < 1 - 1e-6, 1 - own_shares, np.nan)  # a reference is set against the others
     lfc = tested.estimate / tested.response * apart
     variance = np.where(np.isnan(lfc), np.nan, scale * tested.unit_variance / tested.response**2 + shared)
@@ -60,12 +62,19 @@ def _abundance_test(fits: AbundanceFits, lfc: np.ndarray, variance: np.ndarray, 
 
 
 def _interval(lfc: np.ndarray, variance: np.ndarray, df: np.ndarray, response: np.ndarray, step: float) -> Columns:
-    """The estimate and its error are both multiplied by a share h, from `response` (no correction) to 1 (all of it)."""
+    """The estimate and its error are both multiplied by a share h, from `response` (no correction) to 1 (all of it).
+
+    Holding back errs only towards no change. So does the response, which is measured where the feature is common. The
+    interval therefore also takes in that of an estimate with twice the correction.
+    """
     vague = 1 / (1 + variance / (LARGE_EFFECT * step) ** 2)
     far = response + MOST_CORRECTION * step / np.maximum(np.abs(lfc), 1e-300)
     held = np.maximum(np.minimum(vague, far), response)
     se = np.sqrt(variance * held**2 + (CORRECTION_ERROR * (held - response) * lfc) ** 2)
-    return {"lfc": lfc * held, "se": se, "df": df, "lfc_observed": lfc * response}
+    student = special.stdtrit(df, 0.975)
+    near, most, wide = student * se, lfc * (2 - response), student * np.sqrt(variance)
+    lower, upper = np.minimum(lfc * held - near, most - wide), np.maximum(lfc * held + near, most + wide)
+    return {"lfc": lfc * held, "se": se, "df": df, "lower": lower, "upper": upper, "lfc_observed": lfc * response}
 
 
 def _presence(fits: PresenceFits, shared: float) -> tuple[Columns, np.ndarray]:

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 
 @dataclass(frozen=True)
@@ -28,6 +26,8 @@ class Effects(Tests):
     lfc: np.ndarray
     se: np.ndarray
     df: np.ndarray
+    lower: np.ndarray  # of the 95% interval
+    upper: np.ndarray
     lfc_observed: np.ndarray  # before attenuation is undone
     abundance_drift: np.ndarray  # how far z moves if the total's log fold change is one more than it was taken to be
     presence_change: np.ndarray
@@ -35,11 +35,16 @@ class Effects(Tests):
     log_odds_se: np.ndarray
     log_odds_df: np.ndarray
     presence_drift: np.ndarray
+    within_share: np.ndarray  # of a typical feature's estimate, the part that is a comparison within subjects
 
-    @cached_property
+    @property
+    def by_abundance(self) -> np.ndarray:
+        """The sign of a change in abundance whose interval leaves out 0, or else 0."""
+        return 1 * (self.lower > 0) - (self.upper < 0)
+
+    @property
     def half_width(self) -> np.ndarray:
-        """Half the width of the 95% interval of `lfc`."""
-        return special.stdtrit(self.df, 0.975) * self.se
+        return (self.upper - self.lower) / 2
 
     def take(self, where: Any) -> Effects:
         return Effects(*(getattr(self, field.name)[where] for field in fields(self)))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 NULL_FROM = 0.5  # larger p values count as those of unchanged features; a lower bound would count weak effects too
+MOST_FAVOUR = 0.5  # a direction's weight lies within this of 1, so a lone rise among falls needs at most half the p
 
 
 def simes(p: np.ndarray) -> np.ndarray:
@@ -15,8 +16,20 @@ def simes(p: np.ndarray) -> np.ndarray:
     return np.fmin.reduce(ranked, axis=1)
 
 
-def adjust(p: np.ndarray, method: str) -> np.ndarray:
-    """Adjusted p values, over all m entries that are not NaN.
+def direction_weights(p: np.ndarray, sign: np.ndarray) -> np.ndarray:
+    """Features x terms: more weight for a change that goes the way of the term's other changes.
+
+    It is 2 (n + 1) / (N + 2), held within `MOST_FAVOUR` of 1. N counts the other features, each as max(1 - 2 q, 0) by
+    its Benjamini-Hochberg q, and n those of them with this feature's sign. The two directions' weights average 1.
+    """
+    clear = np.fmax(1 - 2 * np.column_stack([adjust(column, "BH") for column in p.T]), 0)
+    votes = clear * np.nan_to_num(sign)
+    favour = (votes.sum(axis=0) - votes) / (clear.sum(axis=0) - clear + 2)
+    return 1 + np.nan_to_num(sign) * favour.clip(-MOST_FAVOUR, MOST_FAVOUR)
+
+
+def adjust(p: np.ndarray, method: str, weights: np.ndarray | float = 1.0) -> np.ndarray:
+    """Adjusted p values, over all m entries that are not NaN. Each p is first divided by its weight.
 
     `storey` multiplies Benjamini and Hochberg's q by the estimated share of unchanged features (Storey, Taylor and
     Siegmund, 2004): (1 + the p values over `NULL_FROM`) / (m (1 - `NULL_FROM`)), at most 1. Features that move together
@@ -26,8 +39,9 @@ def adjust(p: np.ndarray, method: str) -> np.ndarray:
     q, tested = p.copy(), np.isfinite(p)
     if method == "none" or not tested.any():
         return q
-    order = np.argsort(p[tested], kind="stable")
-    ranked, ranks = p[tested][order], np.arange(1, tested.sum() + 1)
+    weighted = (p / weights)[tested]
+    order = np.argsort(weighted, kind="stable")
+    ranked, ranks = weighted[order], np.arange(1, tested.sum() + 1)
     if method == "holm":
         ranked = np.maximum.accumulate(ranked * ranks[::-1])
     else:
@@ -40,18 +54,20 @@ def adjust(p: np.ndarray, method: str) -> np.ndarray:
     return q
 
 
-def adjust_by_column(p: np.ndarray, columns: Sequence[str], method: str) -> np.ndarray:
+def adjust_by_column(
+    p: np.ndarray, columns: Sequence[str], method: str, weights: np.ndarray | float = 1.0
+) -> np.ndarray:
     """Adjust features x terms so that the rate holds for each of the terms' `columns`, and over those with findings.
 
     These are the two stages of Benjamini and Bogomolov (2014): columns are chosen by their smallest adjusted p value,
     and with R of m chosen, each is tested at R / m of the rate. Holm's rule over all terms needs no such help.
     """
     if method in ("holm", "none") or len(set(columns)) <= 1:
-        return adjust(p, method)
+        return adjust(p, method, weights)
     names, family = np.unique(np.array(columns, dtype=object), return_inverse=True)
     within, least = np.empty_like(p), np.empty(len(names))
     for j in range(len(names)):
-        within[:, family == j] = adjust(p[:, family == j], method)
+        within[:, family == j] = adjust(p[:, family == j], method, np.broadcast_to(weights, p.shape)[:, family == j])
         least[j] = np.fmin.reduce(within[:, family == j], axis=None)
     chosen_at = np.sort(adjust(least, "BY" if method == "BY" else "BH")[np.isfinite(least)])
     q = np.full(p.shape, np.nan)

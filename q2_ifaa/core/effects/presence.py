@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
@@ -43,15 +43,24 @@ class PresenceModel:
     """A logistic regression of being seen on `matrix`. Its test is a score test: Wald's fails on separation."""
 
     def __init__(
-        self, cells: Thinned, depth: np.ndarray, matrix: np.ndarray, subjects: Subjects | None, typical: np.ndarray
+        self,
+        cells: Thinned,
+        depth: np.ndarray,
+        matrix: np.ndarray,
+        subjects: Subjects | None,
+        typical: np.ndarray,
+        prior: np.ndarray | None = None,
     ) -> None:
-        """`typical` is the correlation of presence within clusters, for each level of `subjects`."""
+        """`typical` is the correlation of presence within clusters, by level, and `prior` that of a linear fit."""
         self.cells, self.prevalence = cells, cells.seen.mean(axis=1)
         self._thinning = cells.seen * (1 - cells.seen)
         binomial = np.maximum(self.prevalence * (1 - self.prevalence), 1 / len(matrix))
         self._typical = variance_ratios(typical)[:, 0]
         ratios = None if subjects is None else self._typical[:, None] / binomial
-        self.full = Logistic(matrix, depth_offsets(cells.presence_slope, self.prevalence, depth), subjects, ratios)
+        offsets = depth_offsets(cells.presence_slope, self.prevalence, depth)
+        # A unit of log odds moves the chance of being seen by about its variance.
+        prior = None if prior is None else prior * binomial[:, None, None]
+        self.full = Logistic(matrix, offsets, subjects, ratios, prior)
         self._firth = self.full.fit(cells.seen, firth=True)
         self._covariance = self.full.linearised(self.full.chances(self._firth).astype(float)).inverse
 
@@ -65,13 +74,16 @@ class PresenceModel:
         full, seen, thinned = self.full, self.cells.seen, self.cells.thinned
         n, p = full.matrix.shape
         unchanged = linalg.block_diag(1, linalg.null_space(contrast[None, 1:]))
-        null = replace(full, matrix=full.matrix @ unchanged)
+        null = full.along(unchanged)
         along, log_odds = self._covariance @ contrast, self._firth @ contrast
         start = self._firth - along * (log_odds / (along @ contrast))[:, None]  # the nearest fit without the contrast
-        chance = null.chances(null.fit(seen, start=start @ unchanged)).astype(float)
+        fitted = null.fit(seen, start=start @ unchanged)
+        chance = null.chances(fitted).astype(float)
         regression, residuals = full.linearised(chance), seen - chance
         binomial, pull = regression.weights, regression.pull(contrast)
         score = row_dots(pull, residuals)
+        if full.prior is not None:
+            score -= row_dots(row_dots(full.prior, (fitted @ unchanged.T)[:, None]), regression.inverse @ contrast)
 
         squares = residuals**2 + self._thinning
         dispersion = squares.sum(axis=1) / binomial.sum(axis=1) * n / max(n - p + 1, 1)

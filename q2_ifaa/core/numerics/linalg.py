@@ -35,9 +35,13 @@ def solve(gram: np.ndarray, right: np.ndarray, tolerance: float) -> np.ndarray:
     return system[:, p].T.reshape(right.shape)
 
 
-def orthonormal(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Columns of mean square 1 with the span of `matrix`; the maps of coefficients (rows) to them, and back."""
+def orthonormal(matrix: np.ndarray, floor: float = 0.0) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Columns of mean square 1 with the span of `matrix`; the maps of coefficients (rows) to them, and back.
+
+    A `floor` under the mean squares keeps the directions that `matrix` leaves open.
+    """
     squares, directions = np.linalg.eigh(matrix.T @ matrix / len(matrix))
+    squares = np.maximum(squares, floor)
     kept = squares > 1e-12 * squares[-1]
     sizes, directions = np.sqrt(squares[kept]), directions[:, kept]
     return matrix @ (directions / sizes), directions * sizes, (directions / sizes).T

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -29,6 +29,12 @@ class Logistic:
     offset: np.ndarray  # features x samples, in single precision
     subjects: Subjects | None = None
     ratios: np.ndarray | None = None
+    prior: np.ndarray | None = None  # as in `LeastSquares`
+
+    def along(self, directions: np.ndarray) -> Logistic:
+        """The model whose coefficients are confined to these `directions` (columns x those)."""
+        prior = None if self.prior is None else directions.T @ self.prior @ directions
+        return replace(self, matrix=self.matrix @ directions, prior=prior)
 
     def chances(self, coefficients: np.ndarray) -> np.ndarray:
         return _chances(coefficients, self.matrix.astype(np.float32), self.offset)
@@ -36,7 +42,7 @@ class Logistic:
     def linearised(self, chances: np.ndarray) -> LeastSquares:
         """The regression of (outcome - chance) / weights, which is one step of Fisher scoring."""
         ratios = 1.0 if self.ratios is None else self.ratios
-        return LeastSquares(chances * (1 - chances), self.matrix, self.subjects, ratios)
+        return LeastSquares(chances * (1 - chances), self.matrix, self.subjects, ratios, self.prior)
 
     def fit(
         self, y: np.ndarray, firth: bool = False, start: np.ndarray | None = None, close: float = 0.1
@@ -48,8 +54,11 @@ class Logistic:
         is spread over the samples (Clogg et al., 1991), which is quicker and shrinks less.
         """
         # Single precision doubles the speed, and on orthonormal columns it is still far finer than `close`.
-        (n, p), (basis, to_basis, from_basis) = self.matrix.shape, orthonormal(self.matrix)
-        regressors = Regressors(basis.astype(np.float32))
+        # A prior can be far stronger than the data, and settles directions that they leave open.
+        precision, floor = (np.float32, 0.0) if self.prior is None else (np.float64, 1e-6)
+        (n, p), (basis, to_basis, from_basis) = self.matrix.shape, orthonormal(self.matrix, floor)
+        regressors = Regressors(basis.astype(precision))
+        priors = None if self.prior is None else from_basis @ self.prior @ from_basis.T
         mean = (y.sum(axis=1, keepdims=True) + 0.5) / (n + 1)
         coefficients = (special.logit(mean) * (np.arange(p) == 0) if start is None else start) @ to_basis
         y = y.astype(np.float32)
@@ -60,7 +69,8 @@ class Logistic:
         for _ in range(MOST_STEPS):
             chances = _chances(coefficients[live], regressors.matrix, offset)
             ratios = 1.0 if self.ratios is None else self.ratios[:, live]
-            regression = LeastSquares(chances * (1 - chances), regressors, self.subjects, ratios)
+            prior = None if priors is None else priors[live]
+            regression = LeastSquares(chances * (1 - chances), regressors, self.subjects, ratios, prior)
             residuals = y - chances
             if firth:
                 residuals += regression.leverage * (0.5 - chances)
@@ -68,6 +78,8 @@ class Logistic:
                 score = regression.moments(residuals / regression.weights)
             else:
                 score = np.dot(residuals, regressors.matrix)
+            if prior is not None:
+                score = score - row_dots(prior, coefficients[live, None])
             step = (regression.inverse @ score[..., None])[..., 0]
             moving = np.maximum(row_dots(step, score), row_dots(step, step)) > close**2
             # Where the last step went far past the peak, the next may go only half as far.

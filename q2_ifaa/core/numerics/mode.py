@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
+
+from .linalg import row_dots
 
 SHARPNESS = 60  # with less, a bloom of 40% of the features pulls the centre towards itself
 NARROWEST = 0.1  # quantile of the errors: without this much smoothing one precise estimate is a peak by itself
@@ -15,8 +18,9 @@ GRID = 256  # points of the integrals; eight times as many move the centre's err
 class Peak:
     centre: float
     shares: np.ndarray  # estimates: the derivative of `centre` by each; they sum to 1
-    excess: float  # how much wider the peak is than the errors alone would make it; at least 0
     agreement: float  # the share of the estimates that its height stands for
+    scatter: float  # the least standard deviation of the true values about `centre` that the estimates allow
+    finest: float  # the error of the more precise estimates
 
 
 def find_peak(estimates: np.ndarray, errors: np.ndarray) -> Peak:
@@ -24,11 +28,11 @@ def find_peak(estimates: np.ndarray, errors: np.ndarray) -> Peak:
 
     Their density is f(c) = sum_k phi((c - e_k) / h_k) / h_k, where h_k^2 = s_k^2 + s_0^2 and s_0 is a low quantile of
     the errors. The centre is the mean of c under f^a, for a = `SHARPNESS`. As a grows that becomes the mode, but it
-    passes from one peak to a rival without a jump. The peak's width is sqrt(a Var c) under the same f^a. Had all
-    estimates one true value, it would be sqrt(sum 1/H_k / sum 1/H_k^3), with H_k^2 = h_k^2 + s_k^2, and its
-    height would be sum phi(0) / H_k.
+    passes from one peak to a rival without a jump. Had it all the estimates, with true values that scatter by t, its
+    height would be sum phi(0) / H_k, with H_k^2 = h_k^2 + s_k^2 + t^2.
     """
-    kernel = np.hypot(errors, np.quantile(errors, NARROWEST))
+    finest = float(np.quantile(errors, NARROWEST))
+    kernel = np.hypot(errors, finest)
     ends = np.sort(np.concatenate([estimates - kernel, estimates + kernel]))
     # The points crowd where the estimates do, and a running mean evens their spacing.
     quantiles = np.interp(np.linspace(0, len(ends) - 1, GRID), np.arange(len(ends)), ends)
@@ -40,6 +44,22 @@ def find_peak(estimates: np.ndarray, errors: np.ndarray) -> Peak:
     mass /= mass.sum()
     centre = mass @ grid
     shares = SHARPNESS * (mass * (grid - centre) / density) @ (heights * distances) / kernel
-    blurred = np.hypot(kernel, errors)
-    width, by_chance = np.sqrt([SHARPNESS * mass @ (grid - centre) ** 2, (1 / blurred).sum() / (blurred**-3).sum()])
-    return Peak(float(centre), shares, float(max(width - by_chance, 0)), float(mass @ density / (1 / blurred).sum()))
+    scatter = _true_scatter(estimates - centre, errors)
+    agreement = mass @ density / ((kernel**2 + errors**2 + scatter**2) ** -0.5).sum()
+    return Peak(float(centre), shares, float(agreement), scatter, finest)
+
+
+def _true_scatter(distances: np.ndarray, errors: np.ndarray) -> float:
+    """The standard deviation that the true values near a peak must have, beyond their `errors`.
+
+    With z = distance / sqrt(error^2 + x^2) and the weights k = exp(-z^2 / 2), the mean of z^2 is 1/2 at the true x.
+    Estimates far from the peak have no weight, so clear changes add nothing. The test that x is too small is
+    T = sum k (z^2 - 1/2) / sqrt(sum k / sqrt(24)). The result is the least x that it allows, smoothed so that it never
+    jumps: the integral over x of the least Phi(T - 1.96) so far.
+    """
+    tried = np.append(0, np.geomspace(1e-3, 1, GRID)) * np.abs(distances).max()
+    squares = distances**2 / (errors**2 + tried[:, None] ** 2)
+    weights = np.exp(-squares / 2)
+    test = row_dots(weights, squares - 0.5) / np.sqrt(weights.sum(axis=1) / np.sqrt(24) + 1e-9)
+    too_small = np.minimum.accumulate(special.ndtr(test - 1.96))
+    return float(np.diff(tried) @ (too_small[1:] + too_small[:-1]) / 2)

@@ -30,9 +30,10 @@ class PartialRidge(LeastSquares):
         subjects: Subjects | None,
         y: np.ndarray,
         free: np.ndarray | None = None,
+        prior: np.ndarray | None = None,
     ) -> None:
         """`free` (columns, bool) are never penalised; by default that is the intercept alone."""
-        super().__init__(np.broadcast_to(seen, y.shape), matrix, subjects)
+        super().__init__(np.broadcast_to(seen, y.shape), matrix, subjects, prior=prior)
         p = matrix.shape[1]
         self._free = free = np.arange(p) == 0 if free is None else free
         self._level = float(np.sqrt(2 * np.log(max(p, 3))))

@@ -45,6 +45,7 @@ class LeastSquares:
 
     The errors' covariance is V = diag(1 / weights) + the sum over the levels of `subjects` of ratio * ZZ', where Z
     marks each cluster's samples. `ratios` is levels x features, or one number; without it samples count as apart.
+    `prior` (features x columns x columns) is the precision of a normal prior that draws coefficients towards 0.
     """
 
     def __init__(
@@ -53,10 +54,13 @@ class LeastSquares:
         matrix: np.ndarray | Regressors,
         subjects: Subjects | None,
         ratios: np.ndarray | float = 1.0,
+        prior: np.ndarray | None = None,
     ) -> None:
         self.regressors = matrix if isinstance(matrix, Regressors) else Regressors(matrix)
         self.weights, self.matrix, self.subjects = weights, self.regressors.matrix, subjects
         self.gram = self._gram_apart = self.regressors.grams(weights)
+        if prior is not None:
+            self.gram = self._gram_apart = self.gram + prior.astype(self.gram.dtype)
         self._levels: list[_Level] = []
         for j, clusters in enumerate(subjects.levels if subjects else ()):
             ones = self.centre(np.ones((1, len(self.matrix)), weights.dtype))

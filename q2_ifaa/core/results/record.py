@@ -13,7 +13,7 @@ from ..effects import Effects
 from ..numerics import MINOR_SHARE
 from ..reads import Observed
 from ..selection import Sets
-from ..study import Column, Term, held_at, partners, within_shares
+from ..study import Column, Term, held_at, partners
 from .diagnostics import diagnose
 
 
@@ -28,7 +28,7 @@ def record_run(action: record.StudyAction, anchor: Anchor, effects: Effects, set
     if study.load is not None:  # into its unit, which a load for every sample has given them already
         offsets += np.nanmean(np.log(observed.library * reads.unit / study.load) - offsets)
     settings = {name: value for name, value in vars(study.settings).items() if name != "n_jobs"}
-    within = within_shares(design, design.contrasts)
+    within = effects.within_share[0, : len(design.terms)]
 
     def ids(rows: np.ndarray) -> list[str]:
         return [study.table.feature_ids[row] for row in observed.analysed[rows].tolist()]

@@ -6,11 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ..anchor import Anchor
 from ..datatypes import SIGNED_COUNT
-from ..effects import Effects, Findings, adjust_by_column, find, join, margins, simes
+from ..effects import (
+    NO_ODDS,
+    Effects,
+    Findings,
+    adjust_by_column,
+    against_own_test,
+    find,
+    join,
+    log_odds_interval,
+    margins,
+    simes,
+)
 from ..numerics import two_sided
 from ..reads import Observed
 from ..selection import Sets
@@ -70,8 +80,7 @@ def tabulate(listing: Listing, effects: Effects, anchor: Anchor) -> tuple[pd.Dat
     found = find(own, design.terms, settings)
     lowest, highest = margins(own, found, design.terms, settings.fdr)
     on_presence = np.where(np.isnan(own.z_presence), np.nan, 1)
-    odds_df, which = np.unique(own.log_odds_df, return_inverse=True)  # often all alike, and quantiles are slow
-    odds_margin = special.stdtrit(odds_df, 0.975)[which].reshape(own.log_odds.shape) * own.log_odds_se
+    odds, odds_lower, odds_upper = log_odds_interval(own)
     load_lfc = anchor.change.along(anchor.design.contrasts)[0]
 
     def placed(values: np.ndarray, fill: object = np.nan) -> np.ndarray:
@@ -80,16 +89,15 @@ def tabulate(listing: Listing, effects: Effects, anchor: Anchor) -> tuple[pd.Dat
     notes = np.repeat(listing.notes[:, None], len(terms), axis=1)
     before, after = notes[where], _row_notes(own, found, listing.only_reference)
     notes[where] = np.where((before != "") & (after != ""), before + " ", before) + after
-    between_levels = [len(term.columns) == 1 and bool(term.columns[0].points) for term in design.terms]
-    presence_change = np.where(between_levels, own.presence_change.clip(-1, 1), own.presence_change)
+    most = np.array([2 ** (len(term.columns) - 1) for term in design.terms])  # an interaction compares two changes
     table = {
         "feature_id": np.repeat(ids, len(terms)),
         "term": np.tile(np.array(terms, dtype=object), len(ids)),
         "lfc": placed(own.lfc),
         "se": placed(own.se),
-        "ci_lower": placed(own.lfc - own.half_width),
-        "ci_upper": placed(own.lfc + own.half_width),
-        "presence_change": placed(presence_change * on_presence),
+        "ci_lower": placed(own.lower),
+        "ci_upper": placed(own.upper),
+        "presence_change": placed(own.presence_change.clip(-most, most) * on_presence),
         "p_abundance": placed(two_sided(own.z_abundance)),
         "p_presence": placed(two_sided(own.z_presence)),
         "p": placed(found.p),
@@ -100,10 +108,10 @@ def tabulate(listing: Listing, effects: Effects, anchor: Anchor) -> tuple[pd.Dat
         "n_present": np.repeat(listing.n_present.astype(np.int64), len(terms)),
         "note": notes.ravel(),
         "lfc_observed": placed(own.lfc_observed),
-        "log_odds_ratio": placed(own.log_odds * on_presence),
+        "log_odds_ratio": placed(odds),
         "log_odds_se": placed(own.log_odds_se * on_presence),
-        "log_odds_lower": placed((own.log_odds - odds_margin) * on_presence),
-        "log_odds_upper": placed((own.log_odds + odds_margin) * on_presence),
+        "log_odds_lower": placed(odds_lower),
+        "log_odds_upper": placed(odds_upper),
         "load_lfc_min": placed(load_lfc + lowest),
         "load_lfc_max": placed(load_lfc + highest),
     }
@@ -164,6 +172,8 @@ def _row_notes(effects: Effects, found: Findings, only_reference: np.ndarray) ->
     )
     notes[(found.direction == "mixed") & (effects.lfc > 0)] = "Seen less often, but more abundant where it is seen."
     notes[(found.direction == "mixed") & (effects.lfc < 0)] = "Seen more often, but less abundant where it is seen."
+    no_odds = against_own_test(effects.log_odds, effects.z_presence)
+    notes[no_odds] = [f"{note} {NO_ODDS}".strip() for note in notes[no_odds]]
     notes[np.isnan(found.q)] = f"Not tested: {cause}."
     notes[only_reference] = "The reference: its change is 0 by assumption."
     return notes

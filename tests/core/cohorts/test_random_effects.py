@@ -22,18 +22,17 @@ def test_pooling_agrees_with_statsmodels():
     assert 0 < (mean.tau == 0).sum() < 15
     for i, known in enumerate(np.isfinite(estimates)):
         expected = combine_effects(estimates[i, known], errors.se[i, known] ** 2, method_re="pm", use_t=True)
-        error = max(expected.sd_eff_w_re, expected.sd_eff_w_re_hksj)
-        found = mean.estimate[i], mean.half_width[i], mean.tau[i] ** 2, mean.i2[i], mean.p_heterogeneity[i]
-        margin, p = error * stats.t.ppf(0.975, known.sum() - 1), expected.test_homogeneity().pvalue
+        found = mean.estimate[i], mean.se[i], mean.tau[i] ** 2, mean.i2[i], mean.p_heterogeneity[i]
+        p = expected.test_homogeneity().pvalue
         assert found == pytest.approx(
-            (expected.mean_effect_re, margin, expected.tau2, max(expected.i2, 0), p), abs=1e-4
+            (expected.mean_effect_re, expected.sd_eff_w_re, expected.tau2, max(expected.i2, 0), p), abs=1e-4
         )
 
 
 @pytest.mark.parametrize("tau", [0, 0.3, 1, 3])
 def test_intervals_hold_for_three_cohorts(tau):
     mean = pool(*draw(4000, 3, tau))
-    assert (np.abs(mean.estimate) <= mean.half_width).mean() > 0.935
+    assert 0.935 < (np.abs(mean.estimate) <= mean.half_width).mean() < 0.965
 
 
 def test_an_error_common_to_all_cohorts_does_not_average_out():

@@ -1,7 +1,11 @@
+from dataclasses import fields, replace
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from q2_ifaa.core import estimate
+from q2_ifaa.core.effects import Effects, log_odds_interval
 from q2_ifaa.simulate import simulate
 
 
@@ -52,3 +56,28 @@ def test_the_change_called_detectable_is_found_about_four_times_in_five():
     fold = np.exp(term["detectable_lfc"])
     studies = [simulate(**options, changed=0.01, fold=(fold, fold), seed=seed) for seed in range(12)]
     assert 0.65 < np.mean([rows(study)[0]["significant"][study.truth != 0].mean() for study in studies]) < 0.97
+
+
+def test_intervals_hold_large_changes_in_rare_features():
+    studies = [simulate(100, 200, changed=0.1, fold=(10, 30), depth=2000, seed=seed) for seed in range(8)]
+    found = pd.concat(rows(study)[0].assign(truth=study.truth) for study in studies).query("truth != 0 and lfc == lfc")
+    assert found["truth"].between(found["ci_lower"], found["ci_upper"]).mean() > 0.92
+
+
+def test_every_finding_has_a_clear_test_of_its_own():
+    found = rows(simulate(100, 400, changed=0.45, fold=(1.5, 4), depth=2000, seed=2))[0].query("significant")
+    assert len(found) > 40 and found[["p_abundance", "p_presence"]].min(axis=1).max() <= 0.05
+
+
+def test_a_change_in_presence_stays_within_its_bounds_whatever_the_unit():
+    study = simulate(60, 80, changed=0.3, depth=1000, seed=3)
+    study.metadata["dose"] = (study.metadata["group"] == "treated") / 1000 + study.metadata["age"] / 1e5
+    assert rows(study, test=["dose"])[0]["presence_change"].abs().max() == 1
+
+
+def test_an_odds_ratio_that_goes_against_its_test_is_withheld():
+    effects = Effects(*np.ones((len(fields(Effects)), 3, 1)))
+    effects = replace(effects, z_presence=np.array([[3.0], [-3.0], [-0.5]]), log_odds_df=np.full((3, 1), 1e6))
+    np.testing.assert_allclose(
+        log_odds_interval(effects)[..., 0].T, [[1, -0.96, 2.96], [np.nan] * 3, [1, -0.96, 2.96]], 1e-3
+    )

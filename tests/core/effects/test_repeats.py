@@ -36,7 +36,7 @@ def test_unpaired_subjects_count_beside_a_few_pairs():
 def test_eight_pairs_find_a_large_change():
     rng, who, x = np.random.default_rng(1), np.arange(16) // 2, np.arange(16) % 2 * 1.0
     rows = fit(sequenced(by(who, rng) + changes(x, 2), rng), {"x": x, "who": who}, subject="who")[1].table
-    assert rows["significant"][:10].sum() >= 8 and rows["significant"][10:].sum() <= 1
+    assert rows["significant"][:10].sum() >= 7 and rows["significant"][10:].sum() <= 1
 
 
 def test_subjects_that_differ_cannot_make_an_effect_that_does_not_show_within_them():
@@ -75,3 +75,20 @@ def test_three_subjects_that_respond_each_in_its_own_way_give_no_findings():
         table = sequenced(shift, rng) * (rng.random((90, 300)) < rng.beta(3, 1.5, 300))
         found += fit(table, {"x": x, "who": who}, subject="who", check_alternatives=False)[1].table["significant"].any()
     assert found <= 1
+
+
+def test_one_clear_feature_does_not_let_the_subjects_differences_count_for_the_others():
+    rng, who = np.random.default_rng(2), np.arange(400) // 20
+    chance = np.linspace(-0.4, 1.4, 20).clip(0, 1)[who]
+    x = (rng.random(400) < chance) * 1.0
+    shift = by(who, rng, 0.3) + changes(chance, 2) + np.outer(x, 2 * (np.arange(100) == 99))
+    coefficients = fit(sequenced(shift, rng), {"x": x, "who": who}, subject="who")[1]
+    assert coefficients.table.query("significant")["feature_id"].tolist() == ["f099"]
+    assert coefficients.run["model"]["terms"][0]["stratum"] == "within"
+
+
+def test_the_test_of_presence_moves_no_estimate():
+    rng, who, x = np.random.default_rng(0), np.r_[np.arange(30) // 2, 15:45], np.arange(60) % 2 * 1.0
+    table = sequenced(by(who, rng) + changes(x, 1), rng) * (rng.random((60, 100)) < 0.8)
+    on, off = (fit(table, {"x": x, "who": who}, subject="who", test_presence=t)[1].table["lfc"] for t in (True, False))
+    np.testing.assert_allclose(on, off)

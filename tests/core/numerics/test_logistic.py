@@ -38,3 +38,11 @@ def test_firths_fit_maximises_the_penalised_likelihood_under_separation():
 
     ours = Logistic(x, np.zeros((1, 40))).fit(y[None] * 1.0, firth=True, close=1e-5)[0]
     np.testing.assert_allclose(ours, optimize.minimize(loss, np.zeros(3)).x, atol=2e-3)
+
+
+def test_a_prior_settles_columns_that_the_data_cannot_tell_apart():
+    rng = np.random.default_rng(2)
+    x, y = centred(*rng.normal(size=(2, 80))), (rng.random((1, 80)) < 0.4) * 1.0
+    doubled, prior = np.column_stack([x, x[:, 1] + x[:, 2]]), np.diag([0, 0, 0, 1e7])[None]
+    ours = Logistic(doubled, 0 * y, prior=prior).fit(y, close=1e-5)[0]
+    np.testing.assert_allclose(ours, [*Logistic(x, 0 * y).fit(y, close=1e-5)[0], 0], atol=1e-3)

@@ -15,11 +15,19 @@ def test_the_peak_stays_put_when_two_fifths_of_the_features_rise():
     estimates, errors = bloom(0.4)
     peak = find_peak(estimates, errors)
     assert peak.centre == pytest.approx(0.7, abs=0.04) == pytest.approx(-find_peak(-estimates, errors).centre, abs=0.04)
-    assert peak.agreement == pytest.approx(0.6, abs=0.06) and peak.excess < 0.05
+    assert peak.agreement == pytest.approx(0.6, abs=0.06) and peak.scatter < 0.1
 
 
-def test_true_values_that_scatter_widen_the_peak():
-    assert 0.3 < find_peak(*bloom(0, spread=0.7, n=5000)).excess < 0.8
+def test_scatter_is_that_of_the_true_values_and_never_the_noise():
+    assert 0.6 < find_peak(*bloom(0, spread=0.7, n=5000)).scatter < 0.75
+    rng = np.random.default_rng(1)
+    peaks = [find_peak(rng.normal(0, errors), errors) for errors in rng.uniform(1, 4, (100, 60))]
+    assert np.median([peak.scatter / peak.finest for peak in peaks]) < 0.1
+
+
+def test_clear_changes_that_go_both_ways_are_no_scatter():
+    rng = np.random.default_rng(0)
+    assert find_peak(rng.normal(np.resize([0, 0, 0, 2, -2], 200), 0.2), np.full(200, 0.2)).scatter < 0.02
 
 
 def test_the_shares_are_the_derivatives_of_the_centre():

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import statsmodels.api as sm
-from scipy import stats
+from scipy import integrate, stats
 
 from .fits import fit_abundance, less_fit, moderate, weighted
 
@@ -27,9 +27,16 @@ def find_peak(f, s2):
     mu = P @ x
     # The derivative of a mean is its covariance with the derivative of the log density.
     influence = 60 * (kernels * (x - f[:, None]) / H2[:, None] / F) @ (P * (x - mu))
-    J = np.sqrt(H2 + s2)
-    excess = max(np.sqrt(60 * P @ (x - mu) ** 2) - np.sqrt(np.sum(1 / J) / np.sum(J**-3)), 0)
-    return mu, influence, excess, P @ F / np.sum(1 / J)
+    t = true_scatter(f - mu, s2)
+    return mu, influence, t, P @ F / np.sum(1 / np.sqrt(H2 + s2 + t**2))
+
+
+def true_scatter(distances, s2):
+    x = np.linspace(0, np.abs(distances).max(), 20_001)
+    z2 = distances**2 / (s2 + x[:, None] ** 2)
+    k = np.exp(-z2 / 2)
+    T = np.sum(k * (z2 - 0.5), axis=1) / np.sqrt(k.sum(axis=1) / np.sqrt(24))
+    return integrate.trapezoid(np.minimum.accumulate(stats.norm.cdf(T - 1.96)), x)
 
 
 def one_round(panel, log_total, Z, j, o, limit):
@@ -55,15 +62,15 @@ def one_round(panel, log_total, Z, j, o, limit):
         parts.append(fit.m * fit.g * (fit.e / fit.r - u_left) / np.sqrt(1 - fit.h))
 
     # 3. The peak
-    mu, influence, excess, agreement = find_peak(np.array(f), np.array(s2))
+    mu, influence, t, agreement = find_peak(np.array(f), np.array(s2))
     agreement *= sum(fit.m.sum() for fit in voters.values()) / sum(fit.m.sum() for fit in fits.values())
     G = influence @ np.array(parts)
     d = load.params[j] - mu
 
     # 4. The majority's weight
-    step = np.ptp(Z[:, j]) if len(set(Z[:, j])) == 2 else 2
+    s0 = np.quantile(np.sqrt(s2), 0.1)
     odds = max(1 / agreement - 1, 0)
-    omega = np.exp(-((excess * np.linalg.norm(G) * abs(d) * step**3 / 0.06) ** 4) - (odds / 2) ** 4)
+    omega = np.exp(-((t / np.hypot(s0, 0.2 * d)) ** 4) - (odds / 2) ** 4)
     hc2 = np.linalg.pinv(Z)[j] * load.resid / np.sqrt(1 - load.get_influence().hat_matrix_diag)
     C = hc2 * stats.t.ppf(0.975, load.df_resid) / 1.96
 
@@ -72,7 +79,7 @@ def one_round(panel, log_total, Z, j, o, limit):
         o=o + u + (load.params[j] - omega * d) * Z[:, j],
         weight=omega,
         change=omega * d,
-        variance=np.sum((omega * G + (1 - omega) * C) ** 2) + (2 * omega * (1 - omega) * d) ** 2,
+        variance=np.sum((omega * G + (1 - omega) * C) ** 2) + (omega * (1 - omega) * d) ** 2,
         pull={k: w[k] / S for k in fits},
         own_share={k: omega * np.clip(share, 0, 1) for k, share in zip(voters, influence, strict=True)},
     )

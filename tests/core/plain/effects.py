@@ -33,8 +33,11 @@ def abundance_tests(fits, c, A, own_share):
     per_unit = [max(np.sum(parts[k] ** 2) / np.sum(a[k] ** 2), fit.sigma2) for k, fit in fits.items()]
 
     tests = {}
-    for (k, fit), moderated, df in zip(fits.items(), *moderate(per_unit, fits.values()), strict=True):
+    for (k, fit), moderated, all_df in zip(fits.items(), *moderate(per_unit, fits.values()), strict=True):
         r = fit.r
+        few = min(np.sum(fit.m * fit.g**2) ** 2 / np.sum(fit.m * fit.g**4 / (1 - fit.h)), fit.nu)
+        robust = min(np.sum(parts[k] ** 2) / (fit.sigma2 * np.sum(a[k] ** 2)), 1) ** 2
+        df = all_df - fit.nu + 1 / (robust / few + (1 - robust) / fit.nu)
         beta = c * fit.B / (r * (1 - own_share.get(k, 0)))
         Q = moderated * np.sum(a[k] ** 2) / r**2 + A
         z = np.sign(beta) * stats.norm.isf(stats.t.sf(abs(beta) / np.sqrt(Q), df))
@@ -46,7 +49,7 @@ def abundance_tests(fits, c, A, own_share):
             z=bend(z, gamma),
             lfc=eta * beta,
             se=se,
-            half_width=stats.t.ppf(0.975, df) * se,
+            ends=[*stats.t.interval(0.95, df, eta * beta, se), *stats.t.interval(0.95, df, (2 - r) * beta, Q**0.5)],
             observed=r * beta,
             power=1 / np.sqrt((df * Q + beta**2) / (df + 1)),
             anchor_share=A / Q,
@@ -87,40 +90,37 @@ def presence_test(fit, Z, j, c, A, depth, kappa):
     )
 
 
-def shift_and_gain(abundance, presence):
-    """One feature's z_1 and z_2."""
+def deviates(abundance, presence):
+    """One feature's z_1, z_2 and z_3."""
     if not (abundance and presence):
-        return ((abundance or presence).z,) * 2
+        return ((abundance or presence).z,) * 3
     lengths = np.linalg.norm(abundance.parts) * np.linalg.norm(presence.parts)
     cosine = 0 if abundance.exact else max(abundance.parts @ presence.parts, 0) / lengths
     shares = np.array([abundance.anchor_share, presence.anchor_share])
     correlation = cosine * np.sqrt(np.prod(1 - shares)) + np.sqrt(np.prod(shares))
     a, b = abundance.power, presence.power
-    return (a * abundance.z + b * presence.z) / np.sqrt(a**2 + b**2 + 2 * a * b * correlation), presence.z
+    shift = (a * abundance.z + b * presence.z) / np.sqrt(a**2 + b**2 + 2 * a * b * correlation)
+    return shift, presence.z, abundance.z
 
 
 def benjamini_hochberg(p):
     return multipletests(p, method="fdr_bh")[1]
 
 
-def joint_p(z1, z2, has_presence):
-    p1, p2 = two_sided(z1), two_sided(z2)
-    rises = np.where(abs(z1) > abs(z2), z1, z2) > 0
-
-    def joined(shift, rise):
-        cotangent = shift / np.tan(np.pi * np.minimum(p1, 0.9)) + (1 - shift) / np.tan(np.pi * np.minimum(p2, 0.9))
-        p = np.maximum(np.arctan2(1, cotangent) / np.pi, np.minimum(p1, p2))
-        return np.minimum(p / (2 * np.where(rises, rise, 1 - rise)), 1)
-
-    clear = benjamini_hochberg(joined(0.5, 0.5)) <= 0.05
-
-    def share(votes):
-        return (np.sum(votes & clear) - (votes & clear) + 1) / (clear.sum() - clear + 2)
-
-    return joined(share((abs(z1) > abs(z2)) | ~has_presence), share(rises))
+def joint_p(z):
+    """One feature's p value and direction."""
+    p, shares = two_sided(np.array(z)), np.array([0.45, 0.45, 0.1])
+    cotangent = np.sum(shares / np.tan(np.pi * p))
+    return min(np.arctan2(1, cotangent) / np.pi, *(p / shares)), np.sign(z[np.argmax(shares / p)])
 
 
-def q_values(p):
+def q_values(p, sign):
+    clear, weights = np.maximum(1 - 2 * benjamini_hochberg(p), 0), []
+    for k in range(len(p)):
+        others = np.arange(len(p)) != k
+        weights.append(np.clip(2 * (clear[others & (sign == sign[k])].sum() + 1) / (clear[others].sum() + 2), 0.5, 1.5))
     unchanged = min((1 + np.sum(p > 0.5)) / (0.5 * len(p)), 1)
-    q = benjamini_hochberg(p)
-    return np.maximum(np.maximum(unchanged * q, q.min()), p)
+    weighted = p / weights
+    ranks = stats.rankdata(weighted, "max")
+    q = np.array([(weighted * len(p) / ranks)[weighted >= each].min() for each in weighted])
+    return np.minimum(np.maximum(np.maximum(unchanged * q, q.min()), p), 1)

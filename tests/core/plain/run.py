@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import stats
 
 from .anchor import find_anchor, find_curves, match_depth
-from .effects import abundance_tests, joint_p, presence_test, q_values, shift_and_gain, two_sided
+from .effects import abundance_tests, deviates, joint_p, presence_test, q_values, two_sided
 from .fits import fit_abundance
 from .thinning import detection_limit
 
@@ -36,22 +36,22 @@ def run(table, metadata, test, adjust, prevalence_cutoff, fdr):
     for k, fit in fits.items():
         abundance, presence = abundances.get(k), presence_test(fit, Z, j, c, A, depth, kappa)
         if abundance or presence:
-            rows[k] = dict(zip(["z1", "z2"], shift_and_gain(abundance, presence), strict=True))
+            rows[k] = dict(zip(["p", "sign"], joint_p(deviates(abundance, presence)), strict=True))
         if abundance:
             rows[k] |= {
                 "lfc": abundance.lfc,
                 "se": abundance.se,
-                "ci_lower": abundance.lfc - abundance.half_width,
-                "ci_upper": abundance.lfc + abundance.half_width,
+                "ci_lower": min(abundance.ends),
+                "ci_upper": max(abundance.ends),
                 "lfc_observed": abundance.observed,
                 "p_abundance": two_sided(abundance.z),
             }
         if presence:
-            rows[k] |= {"p_presence": two_sided(presence.z), "presence_change": presence.change}
+            rows[k] |= {"p_presence": two_sided(presence.z), "presence_change": np.clip(presence.change, -1, 1)}
 
     found = pd.DataFrame.from_dict(rows, orient="index")
-    found["p"] = joint_p(found.pop("z1").to_numpy(), found.pop("z2").to_numpy(), found.p_presence.notna().to_numpy())
-    found["q"] = q_values(found.p.to_numpy())
+    found["q"] = q_values(found.p.to_numpy(), found.pop("sign").to_numpy())
+    found["q"] = np.maximum(found.q, found[["p_abundance", "p_presence"]].min(axis=1))
     found = found.reindex(table.columns)
     found["significant"] = found.q <= fdr
     return SimpleNamespace(

@@ -91,7 +91,7 @@ def test_failed_samples_are_named():
 def test_a_reference_feature_that_changes_is_named():
     study = simulate(100, spread=1, spike_in=True)
     changed = study.truth.abs().idxmax()
-    (warning,) = diagnostics(study, reference_features=[SPIKE_IN, changed])["warnings"]
+    (warning,) = diagnostics(study, reference_features=[SPIKE_IN, changed], check_alternatives=False)["warnings"]
     assert warning["code"] == "references_disagree" and changed in warning["message"]
 
 

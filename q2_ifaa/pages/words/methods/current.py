@@ -64,7 +64,10 @@ def _repeats(run: Run) -> Iterator[str]:
     if strata != {"between"} and len(run["samples"]["ids"]) > 2 * (run["model"]["n_subjects"] or 0):
         yield "Where subjects were sampled repeatedly in each condition, each could respond in its own way."
     partly = (entry["n_subjects_within"] != entry["n_subjects"] for entry in run["diagnostics"]["terms"])
-    if "within" in strata and any(partly):
+    if run["method_edition"] > 2:
+        if strata != {"between"} and any(partly):
+            yield "Differences between subjects counted only as far as they agreed with those within subjects."
+    elif "within" in strata and any(partly):
         yield (
             "For terms compared mostly within subjects, differences between subjects were used only if the "
             "comparison within subjects alone had a finding."
@@ -113,12 +116,12 @@ def calls(run: Run) -> Iterator[str]:
         yield "The findings are the features of set A; Phase 2 gave only the sizes of their changes."
         return
     if settings.test_presence:
+        voted = ", weighted by the kind and direction of the other features' changes" * (run["method_edition"] < 3)
         yield (
             f"Presence was tested by a logistic score test{' at matched depth' if settings.match_depth else ''}"
             f"{', likewise cluster-robust' if run['model']['n_subjects'] else ''}, and its odds ratio was estimated "
             "by penalised likelihood (Firth, 1993). The evidence from abundance and presence was joined into one p "
-            "value by Cauchy combination (Liu and Xie, 2020), weighted by the kind and direction of the changes in "
-            "the other features."
+            f"value by Cauchy combination (Liu and Xie, 2020){voted}."
         )
     families = {tuple(columns_of(term)) for term in run["model"]["terms"]}
     if len(families) > 1 and settings.p_adjust_method in ("storey", "BH", "BY"):
@@ -130,6 +133,8 @@ def calls(run: Run) -> Iterator[str]:
         )
     else:
         yield from shared.adjustment(run)
+    if settings.p_adjust_method == "storey" and run["method_edition"] > 2:
+        yield "In that adjustment, rises and falls had weights of 0.5 to 1.5, by the other features' changes."
     yield from shared.threshold(run)
     if checks_load(run):
         yield _MARGINS

@@ -13,6 +13,7 @@ from ..prose import listed
 from .shared import ADJUSTMENTS, error_rate
 
 MOST_NAMES = 30
+_INTERVALS = ("the modified 95% intervals of Knapp and Hartung (2003)", "95% intervals that allow for its uncertainty")
 
 
 def paragraph(run: PooledRun, pooled: pd.DataFrame, parts: pd.DataFrame) -> str:
@@ -47,7 +48,7 @@ def _pooling(run: PooledRun, pooled: pd.DataFrame, parts: pd.DataFrame) -> Itera
     yield (
         f"For each of {tested} tested in at least two cohorts, log fold changes"
         f"{' and log odds ratios of presence' * bool(on_presence)} were pooled by random effects, with the "
-        "between-cohort variance of Paule and Mandel (1982) and the modified 95% intervals of Knapp and Hartung (2003)."
+        f"between-cohort variance of Paule and Mandel (1982) and {_INTERVALS[run['method_edition'] > 2]}."
     )
     with_presence = set(parts.dropna(subset=["p_presence"])["cohort"])
     without = [cohort["name"] for cohort in run["cohorts"] if cohort["name"] not in with_presence]
