@@ -56,6 +56,7 @@ def estimate(
     by: list[str] = None,
     smooth: list[str] = None,
     blanks: list[str] = None,
+    try_adjusting: list[str] = None,
 ) -> (Selection, Coefficients):  # type: ignore[syntax]
     selection, coefficients = core.estimate(**_for_core(**locals()))
     repeat_warnings(coefficients)
@@ -136,6 +137,7 @@ def ranks(
     by: list[str] = None,
     smooth: list[str] = None,
     blanks: list[str] = None,
+    try_adjusting: list[str] = None,
 ) -> Coefficients:
     coefficients = core.ranks(**_for_core(**{**locals(), "taxonomy": None if taxonomy is None else lineages(taxonomy)}))
     repeat_warnings(coefficients)
@@ -177,6 +179,7 @@ def sets(
     by: list[str] = None,
     smooth: list[str] = None,
     blanks: list[str] = None,
+    try_adjusting: list[str] = None,
 ) -> Coefficients:
     taxonomy = None if taxonomy is None else lineages(taxonomy)
     coefficients = core.sets(**_for_core(**{**locals(), "sets": read_sets(sets)}))
@@ -224,6 +227,7 @@ def analyze(  # type: ignore[no-untyped-def]
     by=None,
     smooth=None,
     blanks=None,
+    try_adjusting=None,
 ):
     arguments = {name: value for name, value in locals().items() if name not in ("ctx", "taxonomy")}
     if taxonomy is None or (stacked := _stacked(table.view(BIOMV210Format), taxonomy.view(TSVTaxonomyFormat))) is None:

@@ -83,6 +83,7 @@ def estimate(
     by: Sequence[str] | None = None,
     smooth: Sequence[str] | None = None,
     blanks: Sequence[str] | None = None,
+    try_adjusting: Sequence[str] | None = None,
 ) -> tuple[Selection, Coefficients]:
     """Estimate changes in abundance by IFAA.
 
@@ -250,6 +251,7 @@ def ranks(
     by: Sequence[str] | None = None,
     smooth: Sequence[str] | None = None,
     blanks: Sequence[str] | None = None,
+    try_adjusting: Sequence[str] | None = None,
 ) -> Coefficients:
     """Estimate changes in every feature and in every named taxon above it, all against the features' anchor.
 
@@ -310,6 +312,7 @@ def sets(
     by: Sequence[str] | None = None,
     smooth: Sequence[str] | None = None,
     blanks: Sequence[str] | None = None,
+    try_adjusting: Sequence[str] | None = None,
 ) -> Coefficients:
     """Test whether the members of each named set of features move together. Every member counts equally.
 

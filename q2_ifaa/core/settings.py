@@ -228,6 +228,11 @@ class Settings:
         "The negative controls in the table, written column::value, such as kind::blank. They stay out of the model, "
         "and findings that are probably contaminants are marked. No feature is removed.",
     )
+    try_adjusting: Sequence[str] = _design(
+        (), NAMES, ANCHORED,
+        "Metadata columns outside the model, such as drugs, that the checks must adjust for, each alone and then all "
+        "together. Findings that they explain are marked, and no estimate changes.",
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():

@@ -11,8 +11,8 @@ from ..datatypes import Coefficients, Table
 from ..record import Alternatives, with_remarks
 from ..taxa import Tree
 from . import messages
-from .columns import unnamed_columns
 from .confounders import adjust_for_columns
+from .fates import list_fates, read_sheet
 from .findings import Findings, marked, refit_table
 from .groups import find_groupings, too_few_groups
 from .influence import single_units
@@ -38,14 +38,16 @@ def check_alternatives(
     metadata.index, metadata.columns = ([*map(str, labels.tolist())] for labels in metadata.axes)
     findings = Findings.of(result.table, study, tree)
     trial = Trial(anchor, findings, Refitter(table, metadata, study, tree, findings.nodes))
-    columns = list(unnamed_columns(metadata, study))
-    groupings, others = find_groupings(trial, columns)
+    sheet = read_sheet(metadata, study, trial.terms)
+    groupings, others = find_groupings(trial, sheet.usable)
+    few_groups, tried = too_few_groups(trial), adjust_for_columns(trial, others, sheet.usable)
     record: Alternatives = {
-        "n_columns": len(columns),
+        "n_columns": len(sheet.usable),
         "n_findings": int(findings.counted.sum()),
         "groupings": groupings,
-        "few_groups": too_few_groups(trial),
-        **adjust_for_columns(trial, others),
+        "few_groups": few_groups,
+        **tried,
+        "columns": list_fates(sheet, study, groupings, others, tried, bool(findings.significant.any())),
         "shifts": community_shifts(trial),
         "n_resting_on_one": single_units(trial),
         "n_refits": trial.refitter.n_fits,

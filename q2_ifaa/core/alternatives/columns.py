@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +11,6 @@ import pandas as pd
 
 from ..study import Study
 
-LEAST_FILLED = 1 / 3  # of the samples; an emptier column speaks of another study than the one that was run
 MOST_DISTINCT = 0.9  # labels per sample; with more, they are ids or free text
 MOSTLY_NUMBERS = 0.5  # of a text column's cells: the rest are words such as "not collected"
 MOST_CODES = 10  # different numbers in a text column; with more they are measurements, not labels
@@ -27,6 +25,7 @@ class Unnamed:
     values: np.ndarray  # samples: numbers, or codes from 0 up for labels; NaN in a gap
     is_labels: bool
     numbers: np.ndarray | None = None  # the cells as written, where numbers are taken for labels
+    gaps_as_none: bool = False  # `values` only say which cells are filled
 
     @cached_property
     def filled(self) -> np.ndarray:
@@ -71,15 +70,8 @@ def named_columns(study: Study) -> list[str]:
     return [*(column.name for column in study.columns), *(name for name in roles if name is not None)]
 
 
-def unnamed_columns(metadata: pd.DataFrame, study: Study) -> Iterator[Unnamed]:
-    """By name, less those that can explain nothing: ids, free text, constants and columns that are nearly empty."""
-    rows = metadata.index.get_indexer(study.table.sample_ids)
-    for name in sorted(set(metadata.columns) - set(named_columns(study))):
-        column = Unnamed(name, *_read(metadata[name], rows))
-        known = column.values[column.filled]
-        usable = len(known) >= LEAST_FILLED * len(rows) and known.min() < known.max()
-        if usable and (not column.is_labels or column.repeats):
-            yield column
+def read_column(name: str, series: pd.Series, rows: np.ndarray) -> Unnamed:
+    return Unnamed(name, *_read(series, rows))
 
 
 def _read(series: pd.Series, rows: np.ndarray) -> tuple[np.ndarray, bool]:

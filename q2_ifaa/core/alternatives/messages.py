@@ -26,17 +26,22 @@ def warnings(record: Alternatives, metadata: pd.DataFrame) -> Iterator[Remark]:
         else:
             yield Remark(_not_independent(each, n_findings), "not_independent", grouped, [each["column"]])
     if few := record["few_groups"]:
-        cure = {few["option"]: None, **_adjusting(few["column"], metadata[few["column"]].dtype.kind in "iuf")}
+        cure = {few["option"]: None, **_adjusting([few["column"]], metadata[few["column"]].dtype.kind in "iuf")}
         yield Remark(_few_groups(few), "few_groups", cure, [few["column"]])
     many = [each for each in record["adjusted"] if each["n_explained"] >= max(MANY_EXPLAINED * each["n_findings"], 2)]
     if many:
         many.sort(key=lambda each: -each["n_explained"])
-        cure = _adjusting(many[0]["column"], many[0]["as_labels"])
-        yield Remark(_explained(many, n_findings), "explained", cure, [each["column"] for each in many])
+        names = many[0]["together"] or [many[0]["column"]]
+        gapped = [each["column"] for each in record["columns"] if each["gaps_as_none"] and each["column"] in names]
+        message = _explained(many, names, n_findings)
+        if gapped:  # as it stands, the column would leave those samples out
+            message += f" First write 'none', or 0, in the empty cells of {quoted(gapped)}, as they were read so."
+        columns = dict.fromkeys(name for each in many for name in each["together"] or [each["column"]])
+        yield Remark(message, "explained", None if gapped else _adjusting(names, many[0]["as_labels"]), list(columns))
 
 
-def _adjusting(column: str, as_labels: bool) -> Cure:
-    return dict.fromkeys(["adjust", "categorical"] if as_labels else ["adjust"], Also([column]))
+def _adjusting(columns: list[str], as_labels: bool) -> Cure:
+    return dict.fromkeys(["adjust", "categorical"] if as_labels else ["adjust"], Also(columns))
 
 
 def _not_independent(grouping: GroupingFound, n_findings: int) -> str:
@@ -79,7 +84,7 @@ def _few_groups(few: FewGroups) -> str:
     )
 
 
-def _explained(many: list[Adjusted], n_findings: int) -> str:
+def _explained(many: list[Adjusted], names: list[str], n_findings: int) -> str:
     first, *others = many
     name = first["column"]
     also = listed(f"{each['column']!r} {each['n_explained']:,}" for each in others)
@@ -87,7 +92,7 @@ def _explained(many: list[Adjusted], n_findings: int) -> str:
         f"Adjusting for {name!r} takes away much of the effect of {first['n_explained']:,} of the "
         f"{counted(n_findings, 'finding')}{f' (and adjusting for {also})' if others else ''}. Such a column may be a "
         "confounder, a consequence of what was tested, or a proxy for either; the data cannot say which. If it could "
-        f"be a cause of the differences, give {name!r} in `adjust`{' and `categorical`' * first['as_labels']}."
+        f"be a cause of the differences, give {quoted(names)} in `adjust`{' and `categorical`' * first['as_labels']}."
         + " If it is the measured total of all microbes, give it as `load` instead."
         * ("load" in name.casefold())
     )
@@ -141,8 +146,8 @@ def _on_columns(record: Alternatives, run: Run) -> Iterator[Remark]:
         )
     if names := record["untried"]:
         yield Remark(
-            f"{_columns(names)} also {'go' if names[1:] else 'goes'} with both what was tested and the findings, but "
-            f"{'were' if names[1:] else 'was'} not adjusted for. To see what one explains, give it in `adjust`.",
+            f"{_columns(names)} may explain some findings, but {'were' if names[1:] else 'was'} not adjusted for. To "
+            "see what one explains, give it in `try_adjusting`; if it is there already, in `adjust`.",
             columns=names,
             topic="untried",
         )

@@ -58,7 +58,7 @@ class Refitter:
             metadata[first] = metadata[first].where(metadata.index.isin(ids[among]))
         blind = settings.load is None and not len(settings.reference_features)
         trust = settings.trust_majority or (blind and bool(settings.final_references))
-        settings = replace(settings, final_references=0, trust_majority=trust, **changes)
+        settings = replace(settings, final_references=0, try_adjusting=(), trust_majority=trust, **changes)
         try:
             return check_study(self.table, metadata, settings)
         except ValueError:

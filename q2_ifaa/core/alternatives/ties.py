@@ -14,6 +14,7 @@ from .columns import Unnamed
 
 TIED_P = 0.01  # one unrelated column in a hundred passes, and goes on to dearer tests
 NOTHING_LEFT = 0.05  # of a term's information: its error would grow over fourfold, so a refit could tell nothing
+LITTLE_LEFT = 0.25  # from here down, a refit that rests on one sample could tell nothing either
 RIDGE = 1e-9  # a term that cannot be estimated gets a huge variance
 
 
@@ -101,10 +102,21 @@ def _intraclass(values: np.ndarray, units: Subjects) -> float:
 
 def is_inseparable(tie: Tie, design: Design) -> bool:
     """Whether the column all but fixes a term, or a tested column is a cut of it, as obesity is of body mass."""
-    if (tie.left[tie.tied] < NOTHING_LEFT).any():
+    if (tie.left[tie.tied] < NOTHING_LEFT).any() or _told_apart_by_one(tie, design):
         return True
     tested = {term.columns[0].name: term.columns[0] for term in design.terms if term.columns[0].tested}
     return not tie.column.is_labels and any(_is_cut(column, tie.column) for column in tested.values())
+
+
+def _told_apart_by_one(tie: Tie, design: Design) -> bool:
+    """Whether one sample or subject holds most of the information that the column leaves of a term."""
+    if not (scarce := tie.tied & (tie.left < LITTLE_LEFT)).any():
+        return False
+    filled = tie.column.filled
+    inverse = np.linalg.pinv(np.hstack([design.matrix[filled], tie.column.coded()]), 1e-8)
+    parts = (design.contrasts[scarce] @ inverse[: design.matrix.shape[1]]) ** 2
+    parts = parts if design.subjects is None else design.subjects.take(filled).sum(parts)
+    return bool((2 * parts.max(axis=1) > parts.sum(axis=1)).any())
 
 
 def _is_cut(tested: Column, column: Unnamed) -> bool:

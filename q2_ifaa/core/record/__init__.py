@@ -10,8 +10,10 @@ from .schema import (
     At,
     Cohort,
     Column,
+    ColumnFate,
     ColumnsTried,
     Cure,
+    Fate,
     FewGroups,
     GroupingFound,
     LeftOut,
@@ -49,8 +51,8 @@ from .terms import (
 from .upgrade import FORMAT_VERSION, METHOD_EDITION, upgraded
 
 __all__ = [
-    "ASSUMED", "Adjusted", "Also", "Alternatives", "AnchorKind", "AnyRun", "At", "Cohort", "Column", "ColumnsTried",
-    "Cure", "FORMAT_VERSION", "FewGroups", "GroupingFound", "LeftOut",
+    "ASSUMED", "Adjusted", "Also", "Alternatives", "AnchorKind", "AnyRun", "At", "Cohort", "Column", "ColumnFate",
+    "ColumnsTried", "Cure", "Fate", "FORMAT_VERSION", "FewGroups", "GroupingFound", "LeftOut",
     "METHOD_EDITION", "NamedSet", "Offers", "Ordination",
     "Part", "PooledRun", "Refusal",
     "Remark", "Run", "RunWarning", "Samples", "Screen", "Shift", "Stratum", "StudyAction", "Term", "TermFigures",

@@ -12,6 +12,10 @@ AnchorKind = Literal["majority", "load", "partial_load", "load_fold_range", "ref
 PartKind = Literal["difference", "curve", "slope", "trend"]
 Stratum = Literal["independent", "within", "between", "both"]
 StudyAction = Literal["estimate", "published", "ratios", "ranks", "sets"]
+Fate = Literal[
+    "in_model", "empty", "constant", "ids", "unrelated_to_terms", "unrelated_to_findings", "no_findings", "untried",
+    "one_side", "nested", "subject_ids", "inseparable", "adjusted", "grouping",
+]  # fmt: skip
 Cure = dict[str, Any]  # settings, each with its whole new value; None unsets one
 
 
@@ -196,6 +200,7 @@ class FewGroups(TypedDict):
 
 class Adjusted(TypedDict):
     column: str
+    together: list[str]  # if `column` stands for several
     as_labels: bool
     n_samples: int
     n_findings: int
@@ -210,14 +215,22 @@ class Shift(TypedDict):
     n_beyond: int
 
 
+class ColumnFate(TypedDict):
+    column: str
+    fate: Fate
+    gaps_as_none: bool
+
+
 class ColumnsTried(TypedDict):
     adjusted: list[Adjusted]
     inseparable: list[str]
     nested: list[str]
+    subject_ids: list[str]
     untried: list[str]
 
 
 class Alternatives(ColumnsTried):
+    columns: list[ColumnFate]
     n_columns: int
     n_findings: int
     n_resting_on_one: int

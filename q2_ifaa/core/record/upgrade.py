@@ -87,6 +87,10 @@ def _upgrade_study(run: Saved) -> None:
     _fill(said, alternatives=None, taxa_thinned_at_random=False)
     for grouping in said["alternatives"]["groupings"] if said["alternatives"] else ():
         _fill(grouping, n_findings=None)
+    if said["alternatives"] is not None:
+        _fill(said["alternatives"], columns=[], subject_ids=[])
+        for adjusted in said["alternatives"]["adjusted"]:
+            _fill(adjusted, together=[])
     offers = {
         "margins": version > 1 and run["action"] not in ("ratios", "published"),
         "checks": said["alternatives"] is not None,

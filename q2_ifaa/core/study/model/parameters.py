@@ -100,6 +100,11 @@ def _check_together(settings: Settings) -> None:
             "`load_fold_range` gives one change in total load, and with `by` or a tested curve there are several. "
             "Leave it out, or give a measured `load`."
         )
+    if len(settings.try_adjusting) and not settings.check_alternatives:
+        raise Refusal(
+            "`try_adjusting` is one of the checks that `check_alternatives` turns off. Turn them on, or leave it out.",
+            {"check_alternatives": True},
+        )
     if settings.cluster is not None and settings.subject is None:
         raise Refusal(
             f"`cluster` groups whole subjects, so it needs `subject`. With one level of grouping, give "

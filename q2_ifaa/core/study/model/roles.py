@@ -83,6 +83,9 @@ def assign_roles(metadata: pd.DataFrame, settings: Settings) -> Roles:
         role_of.setdefault(name, "adjust")
         for other in others:
             pairs.setdefault(frozenset((other, name)), (other, name))
+    for name in map(str, settings.try_adjusting):
+        if name not in real:
+            raise ValueError(f"`try_adjusting` names {name!r}, but {_no_such_column(name, metadata)}")
     for reading in ("categorical", "smooth"):
         for name in map(str, getattr(settings, reading)):
             _check_reading(reading, name, role_of, metadata)
