@@ -33,8 +33,8 @@ def adjust(p: np.ndarray, method: str, weights: np.ndarray | float = 1.0) -> np.
 
     `storey` multiplies Benjamini and Hochberg's q by the estimated share of unchanged features (Storey, Taylor and
     Siegmund, 2004): (1 + the p values over `NULL_FROM`) / (m (1 - `NULL_FROM`)), at most 1. Features that move together
-    make that estimate noisy, so no q falls below their smallest: a run has a finding just where theirs has one. Nor
-    does a q fall below its own p.
+    make that estimate and the weights noisy, so no q falls below the smallest of theirs without weights: a run has a
+    finding only where that has one. Nor does a q fall below its own p.
     """
     q, tested = p.copy(), np.isfinite(p)
     if method == "none" or not tested.any():
@@ -49,7 +49,7 @@ def adjust(p: np.ndarray, method: str, weights: np.ndarray | float = 1.0) -> np.
         ranked = np.minimum.accumulate((ranked * dependence * len(ranks) / ranks)[::-1])[::-1]
     if method == "storey":
         unchanged = min((1 + (p[tested] > NULL_FROM).sum()) / (len(ranks) * (1 - NULL_FROM)), 1)
-        ranked = np.maximum(ranked * unchanged, np.maximum(ranked[0], p[tested][order]))
+        ranked = np.maximum(ranked * unchanged, np.maximum(np.nanmin(adjust(p, "BH")), p[tested][order]))
     q[tested] = np.minimum(ranked, 1)[np.argsort(order)]
     return q
 

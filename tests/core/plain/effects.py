@@ -123,4 +123,4 @@ def q_values(p, sign):
     weighted = p / weights
     ranks = stats.rankdata(weighted, "max")
     q = np.array([(weighted * len(p) / ranks)[weighted >= each].min() for each in weighted])
-    return np.minimum(np.maximum(np.maximum(unchanged * q, q.min()), p), 1)
+    return np.minimum(np.maximum(np.maximum(unchanged * q, benjamini_hochberg(p).min()), p), 1)
