@@ -13,7 +13,9 @@ from typing import Any
 from . import page
 from .options import Options, Skipped
 
-ACCURACY = ("studies", "margins", "alternatives", "package", "simulations", "ranks", "cohorts", "paper", "rules")
+ACCURACY = (
+    "studies", "margins", "alternatives", "ahead", "package", "simulations", "ranks", "cohorts", "paper", "rules",
+)  # fmt: skip
 TIMINGS = ("speed", "command", "large", "jobs", "published")
 SECTIONS = ("rivals", *ACCURACY, *TIMINGS, "machine")
 GROUPS = {"accuracy": ACCURACY, "timings": TIMINGS, "plugin": SECTIONS[1:]}

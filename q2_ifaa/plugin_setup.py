@@ -244,3 +244,20 @@ plugin.visualizers.register_function(
     "methods paragraph for a manuscript.",
     examples={"report_with_taxonomy": examples.report_with_taxonomy},
 )
+
+plugin.visualizers.register_function(
+    **registration(
+        visualizers.plan,
+        table="Ten or more samples of the habitat, sequenced as yours will be, for the size that a fold change takes. "
+        "It needs no groups, and may be a public table.",
+        coefficients="The result of a pilot, with or without findings, for the number of findings to expect.",
+        metadata="The metadata of the table's samples. Only subject and depth need it.",
+        subject="The metadata column that says which of the table's samples are of one subject.",
+    ),
+    name="Plan the size of the next study",
+    description="Shows how many samples it takes to find a given fold change in common and in rare features, whether "
+    "deeper sequencing would help, what a larger study would find, and a paragraph for a grant. Give a table, the "
+    f"coefficients of a pilot, or both. A forecast holds only within the pilot's population. {MARKS}",
+    citations=[citations["storey2004strong"]],
+    examples={"size_of_the_next_study": examples.size_of_the_next_study},
+)

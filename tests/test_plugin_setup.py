@@ -26,6 +26,7 @@ def test_the_framework_finds_the_plugin(plugins):
         "report",
         "analyze",
         "published",
+        "plan",
     }
 
 
@@ -34,7 +35,7 @@ def test_a_signature_has_the_declared_settings_in_their_order(action):
     assert [name for name in plugin.actions[action].signature.parameters if name in DEFAULTS] == taken_by(action)
 
 
-@pytest.mark.parametrize("action", ["estimate", "ratios", "ranks", "sets", "combine", "analyze"])
+@pytest.mark.parametrize("action", ["estimate", "ratios", "ranks", "sets", "combine", "analyze", "plan"])
 def test_defaults_are_the_cores(action):
     for name, spec in plugin.actions[action].signature.parameters.items():
         if name in DEFAULTS:
@@ -57,7 +58,7 @@ print(*set(sys.modules) - before)
     assert {name.split(".")[0] for name in loaded} - sys.stdlib_module_names <= {"q2_ifaa", "q2_types", "qiime2"}
     assert "q2_ifaa.pages" not in loaded
     of_core = {name.split(".")[2] for name in loaded if name.startswith("q2_ifaa.core.")}
-    assert of_core == {"datatypes", "record", "settings", "verdicts"}
+    assert of_core == {"datatypes", "plans", "record", "settings", "verdicts"}
 
 
 def test_provenance_holds_every_parameter_and_the_citations(pilot_results, tmp_path):

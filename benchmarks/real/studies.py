@@ -73,10 +73,10 @@ def shuffled(study: Study, rng: Rng) -> Study:
     return replace(study, metadata=study.metadata.assign(**{study.tested.name: dealt}))
 
 
-def halves(study: Study, rng: Rng) -> tuple[Study, Study]:
-    """Two halves that share no subject, alike in the tested column."""
+def halves(study: Study, rng: Rng, every: int = 2) -> tuple[Study, Study]:
+    """Two halves that share no subject, alike in the tested column. The first has one in `every` subjects."""
     order = study.tested.groupby(study.units).first().sample(frac=1, random_state=rng)
-    first = study.units.isin(order.sort_values(kind="stable").index[::2])
+    first = study.units.isin(order.sort_values(kind="stable").index[::every])
     a, b = (replace(study, table=study.table[half], metadata=study.metadata[half]) for half in (first, ~first))
     return a, b
 

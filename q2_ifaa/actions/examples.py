@@ -95,6 +95,12 @@ def as_in_the_paper(use: Usage) -> None:
     coefficients.assert_has_line_matching("run.json", ".*action.*published.*")
 
 
+def size_of_the_next_study(use: Usage) -> None:
+    pilot = {"table": _table(use), "coefficients": _result(use, "coefficients")}
+    (page,) = _run(use, "plan", **pilot, sizes=[50, 100, 200], fold_changes=[2.0, 4.0])
+    page.assert_output_type("Visualization")
+
+
 def _study(design: Design = "independent", cohort: int = 0) -> SimulatedStudy:
     return simulate(n_samples=40, n_features=50, design=design, spike_in=True, cohort=cohort)
 

@@ -76,6 +76,32 @@ PARAMETERS = {
         "dx::CRC=disease::cancer. Put a cohort's name and a colon first to map only its term, and a minus sign after "
         "the equals sign if one term is the other turned round.",
     ),
+    "sizes": (
+        List[Int],
+        "The sizes of study to list: all its samples, or its subjects if each has several. Without it, they run from "
+        "20 to 500 for power, and up to five times the pilot's size for the forecast.",
+    ),
+    "fold_changes": (
+        List[Float],
+        "The changes that you want to find, each above 1: 2 stands for a doubling or a halving. Without it, they are "
+        "2, 4 and 8.",
+    ),
+    "target_power": (_type(settings.RATE), "The share of such changes that the study should find."),
+    "paired": (Bool, "Each subject will be sampled once in each of two conditions, such as before and after."),
+    "cluster_size": (
+        Int % Range(1, None),
+        "How many samples will come from each subject, cage or family, where all of those are in one group.",
+    ),
+    "correlation": (
+        Float % Range(0, 1),
+        "For a paired or clustered study, how alike two samples of one subject are in a feature's log abundance, from "
+        "0 to under 1. Without it, this is measured in the pilot, which then needs metadata and subject.",
+    ),
+    "group_share": (_type(settings.RATE), "The share of the study in one of its groups: 0.25 for one case to three."),
+    "changed_share": (
+        _type(settings.RATE),
+        "The share of features that you expect to change. The more do, the less the correction for many tests costs.",
+    ),
 }
 
 # Parameters keep their order for Python callers, so those that describe the study lie on both sides of these.

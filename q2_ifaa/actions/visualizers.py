@@ -6,9 +6,12 @@ import qiime2
 from q2_types.feature_data import TSVTaxonomyFormat
 from q2_types.feature_table import BIOMV210Format
 
+from q2_ifaa import core
 from q2_ifaa.actions.views import lineages, sparse_table
 from q2_ifaa.core.datatypes import Coefficients, Selection
+from q2_ifaa.core.plans import PROBABLY, Layout
 from q2_ifaa.core.record import AnyRun, PooledRun
+from q2_ifaa.core.settings import Settings
 
 
 def heatmap(
@@ -50,6 +53,34 @@ def report(
         write_tree_report(output_dir, coefficients, views["table"], views["metadata"])
     else:
         write_report(output_dir, selection, coefficients, **views, level_delimiter=level_delimiter)
+
+
+def plan(
+    output_dir: str,
+    table: BIOMV210Format = None,
+    coefficients: Coefficients = None,
+    taxonomy: TSVTaxonomyFormat = None,
+    sizes: list = None,
+    fold_changes: list = None,
+    target_power: float = PROBABLY,
+    paired: bool = Layout.paired,
+    cluster_size: int = Layout.cluster_size,
+    correlation: float = None,
+    group_share: float = Layout.group_share,
+    changed_share: float = Layout.changed_share,
+    metadata: qiime2.Metadata = None,
+    subject: str = None,
+    prevalence_cutoff: float = Settings.prevalence_cutoff,
+    fdr: float = Settings.fdr,
+    depth: str = None,
+    table_kind: str = Settings.table_kind,
+    level_delimiter: str = ";",
+) -> None:
+    asked = locals() | _for_pages(table, taxonomy, metadata)
+    from q2_ifaa.pages import write_plan
+
+    for_page = {name: asked.pop(name) for name in ("output_dir", "taxonomy", "level_delimiter")}
+    write_plan(plan=core.plan(**asked), **for_page)
 
 
 def _refuse_unused(run: AnyRun, **given: Any) -> None:

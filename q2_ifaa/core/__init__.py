@@ -1,4 +1,4 @@
-"""IFAA without QIIME 2: `estimate`, `published`, `ratios`, `ranks`, `sets`, `combine` and `abundances`."""
+"""IFAA on DataFrames, without QIIME 2. Start with `estimate`."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -7,11 +7,23 @@ from .record import Refusal
 from .settings import Settings
 
 if TYPE_CHECKING:
-    from .api import abundances, combine, estimate, published, ranks, ratios, sets
+    from .api import (
+        abundances,
+        combine,
+        confirmation_sizes,
+        estimate,
+        forecast,
+        plan,
+        power,
+        published,
+        ranks,
+        ratios,
+        sets,
+    )
 
 __all__ = [
-    "Coefficients", "Refusal", "Selection", "Settings", "Table", "abundances", "combine", "estimate", "published",
-    "ranks", "ratios", "sets",
+    "Coefficients", "Refusal", "Selection", "Settings", "Table", "abundances", "combine", "confirmation_sizes",
+    "estimate", "forecast", "plan", "power", "published", "ranks", "ratios", "sets",
 ]  # fmt: skip
 
 

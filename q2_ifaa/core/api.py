@@ -11,8 +11,10 @@ from typing import Any, ParamSpec, TypeVar
 
 import pandas as pd
 
-from . import pipeline
+from . import pipeline, planning
 from .datatypes import Coefficients, Selection, Table
+from .numerics import single_threaded
+from .plans import PROBABLY, Layout, Plan
 from .record import AnyRun, PooledRun
 from .scaled import on_run_scale
 from .settings import PARAMETERS, PUBLISHED, Settings, taken_by
@@ -388,3 +390,145 @@ def abundances(table: pd.DataFrame | Table, coefficients: Coefficients[AnyRun]) 
     if isinstance(table, Table):
         return scaled
     return pd.DataFrame(scaled.values.T.toarray(), scaled.sample_ids, scaled.feature_ids)
+
+
+def forecast(coefficients: Coefficients, sizes: Sequence[int]) -> pd.DataFrame:
+    """Forecast the number of findings in a new study of the same population, model and shares of groups.
+
+    Parameters
+    ----------
+    coefficients
+        What `estimate`, `ratios` or `ranks` made of a pilot, which need not have any finding.
+    sizes
+        Of the whole new study: its subjects, or its samples if the pilot had no `subject`.
+
+    Returns
+    -------
+    DataFrame
+        For each `term` and size `n`, the median number of `findings`, an 80% range from `findings_low` to
+        `findings_high`, and the `chance_of_none`. Taxa above the features are not counted.
+    """
+    with single_threaded():
+        return planning.forecast(coefficients, sizes)
+
+
+def confirmation_sizes(coefficients: Coefficients) -> pd.DataFrame:
+    """Find the size of a new study of the same population that would probably confirm each finding and lead.
+
+    Parameters
+    ----------
+    coefficients
+        What `estimate`, `published`, `ratios` or `ranks` made of a study.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `feature_id` and `term` that is `significant` or has a `p` of at most 0.05, with its `sign` and
+        `replication_chance`. At `n` subjects, or samples, the chance of such a p with that sign is 80%. It is NaN if a
+        hundred times the present size would not do, mostly because the change may not be real. `n_if_real` supposes
+        that it is.
+    """
+    with single_threaded():
+        return planning.confirmation_sizes(coefficients)
+
+
+@_with_settings
+def power(
+    table: pd.DataFrame | Table,
+    sizes: Sequence[int],
+    fold_changes: Sequence[float],
+    *,
+    paired: bool = Layout.paired,
+    cluster_size: int = Layout.cluster_size,
+    correlation: float | None = None,
+    group_share: float = Layout.group_share,
+    changed_share: float = Layout.changed_share,
+    metadata: pd.DataFrame | None = None,
+    subject: str | None = None,
+    prevalence_cutoff: float = Settings.prevalence_cutoff,
+    fdr: float = Settings.fdr,
+    depth: str | None = None,
+    table_kind: str = Settings.table_kind,
+) -> pd.DataFrame:
+    """Compute the chance that a study of two groups finds a given change in each feature, after correction.
+
+    Parameters
+    ----------
+    table
+        Samples by features, from the same habitat and method as the study. It needs no groups.
+    sizes
+        Of the whole study: its samples, or its subjects if it is paired or clustered.
+    fold_changes
+        Above 1. One group has the table's abundance, and the other this many times less.
+    paired
+        Whether each subject is sampled once in each group.
+    cluster_size
+        The samples from each subject, or cage, if all of those are in one group.
+    correlation
+        Of two samples of one subject. Without it, it is measured for each feature by `subject`.
+    group_share
+        The share of the study in one of its two groups.
+    changed_share
+        The share of features that change so. The more there are, the less the correction costs.
+    metadata
+        Of the table's samples. Only `subject` and `depth` need it.
+
+    Returns
+    -------
+    DataFrame
+        For each `feature_id`, size `n` and `fold_change`, the `power`, what it would be with twice the samples
+        (`power_twice_samples`) or twice the reads in each (`power_twice_depth`), and the feature's `prevalence` in the
+        table. A feature under `prevalence_cutoff` would not be tested, and its powers are NaN.
+    """
+    settings = Settings([planning.DEALT], **_settings(locals()))
+    with single_threaded():
+        layout = Layout(paired, cluster_size, correlation, group_share, changed_share)
+        habitat = planning.read_habitat(table, metadata, settings, layout)
+        for message in habitat.remarks:
+            warnings.warn(message, stacklevel=3)
+        return planning.power_table(habitat, sizes, fold_changes)
+
+
+@_with_settings
+def plan(
+    table: pd.DataFrame | Table | None = None,
+    coefficients: Coefficients | None = None,
+    sizes: Sequence[int] | None = None,
+    fold_changes: Sequence[float] | None = None,
+    *,
+    target_power: float = PROBABLY,
+    paired: bool = Layout.paired,
+    cluster_size: int = Layout.cluster_size,
+    correlation: float | None = None,
+    group_share: float = Layout.group_share,
+    changed_share: float = Layout.changed_share,
+    metadata: pd.DataFrame | None = None,
+    subject: str | None = None,
+    prevalence_cutoff: float = Settings.prevalence_cutoff,
+    fdr: float = Settings.fdr,
+    depth: str | None = None,
+    table_kind: str = Settings.table_kind,
+) -> Plan:
+    """Work out the size that each fold change needs, from a table, and the findings to expect, from a pilot's result.
+
+    Parameters
+    ----------
+    table, coefficients
+        As for `power` and `forecast`. Give either or both.
+    sizes, fold_changes
+        Likewise. By default the sizes run from 20 to 500, or to five times the pilot's, and the folds are 2, 4 and 8.
+    target_power
+        The power that is wanted.
+    paired, cluster_size, correlation, group_share, changed_share, metadata
+        As for `power`. They describe the study that `table` is for: a forecast keeps its pilot's design and settings.
+
+    Returns
+    -------
+    Plan
+        Its `sizing.needed` has the size for each fold change, in common and in rare features. Its `outlook` has the
+        results of `forecast` and `confirmation_sizes`. Either is None without its input.
+    """
+    settings = Settings([planning.DEALT], **_settings(locals()))
+    with single_threaded():
+        layout = Layout(paired, cluster_size, correlation, group_share, changed_share)
+        return planning.make_plan(table, coefficients, metadata, settings, layout, sizes, fold_changes, target_power)

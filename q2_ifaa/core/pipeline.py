@@ -19,6 +19,7 @@ from .datatypes import Coefficients, Selection, Table
 from .effects import estimate_effects
 from .named_sets import find_members, set_coefficients
 from .numerics import single_threaded
+from .planning import with_expectations
 from .reads import observe
 from .record import PooledRun, Refusal, with_cures
 from .results import coefficient_tables, record_run, selection_table, with_set_a_as_findings
@@ -154,11 +155,11 @@ def combine(
 def _running(
     action: str, table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings
 ) -> Iterator[Callable[[Coefficients], Coefficients]]:
-    """Gives a run's last step, which adds the verdicts. The cures of its result, or of its refusal, are made whole."""
+    """Gives a run's last step, which adds verdicts and expectations. Its cures, or its refusal's, are made whole."""
     whole = partial(whole_cure, action=action, table=table, metadata=metadata, settings=settings)
     with single_threaded():
         try:
-            yield lambda result: with_verdicts(replace(result, run=with_cures(result.run, whole)))
+            yield lambda result: with_expectations(with_verdicts(replace(result, run=with_cures(result.run, whole))))
         except Refusal as refusal:
             refusal.cure = whole(refusal.cure)
             raise

@@ -23,6 +23,7 @@ PUBLISHED: dict[str, Any] = {
 SCREENED = ("estimate", "analyze", "ranks")  # the actions that can run Phase 1
 ANCHORED = (*SCREENED, "sets")  # those that find their own anchor
 MODELS = (*ANCHORED, "ratios")  # those that take any model
+TABLES = (*MODELS, "power", "plan")  # those that read a table as a run does
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class Settings:
         "Pairs of columns, written a:b, such as group:sex, to test whether the effect of one depends on the other.",
     )
     subject: str | None = _design(
-        None, COLUMN, MODELS,
+        None, COLUMN, TABLES,
         "The metadata column that says which samples belong together: the person sampled more than once, the cage or "
         "the family. Leaving it out of such a study can give false findings.",
     )
@@ -95,7 +96,7 @@ class Settings:
         "absolute abundance if these truly did not change.",
     )
     prevalence_cutoff: float = _tuning(
-        0.1, Kind("share"), MODELS,
+        0.1, Kind("share"), TABLES,
         "The share of samples that a feature must be seen in to be analysed. Rarer ones are listed with a note.",
     )
     standardize: bool = _design(
@@ -108,7 +109,7 @@ class Settings:
         "associated, holds any that is not.",
     )
     fdr: float = _tuning(
-        0.05, RATE, (*MODELS, "combine"),
+        0.05, RATE, (*TABLES, "combine"),
         "The largest q value that counts as a finding. With BH or BY it is the false discovery rate: the share of "
         "findings that you accept to be false.",
     )
@@ -172,7 +173,7 @@ class Settings:
         "Without it, a column of numbers is fitted as one slope.",
     )
     depth: str | None = _design(
-        None, COLUMN, MODELS,
+        None, COLUMN, TABLES,
         "The metadata column of each sample's number of sequenced reads. With it, proportions give back their counts, "
         "and a profile such as MetaPhlAn's is matched better. A table of counts does not need it.",
     )
@@ -202,7 +203,7 @@ class Settings:
         "doubt. Otherwise, the more doubt there is, the more the total load is taken as unchanged instead.",
     )
     table_kind: str = _design(
-        "auto", Kind("choice", choices=("auto", "counts", "proportions", "profile")), MODELS,
+        "auto", Kind("choice", choices=("auto", "counts", "proportions", "profile")), TABLES,
         "What the table's values are: counts of reads; proportions, which are counts divided by each sample's total; "
         "or a profile of estimated abundances, as from MetaPhlAn or Bracken. With auto, whole numbers are counts, and "
         "other values are a profile unless counts can be proved to lie behind them.",

@@ -126,6 +126,7 @@ declare const GROUP_COLOURS: string[];
 declare function fit(text: string, width: number, size?: number): string;
 declare function heading(text: string, subtitle: string | null, width: number): object;
 declare function colourKey(entries: string[][], width: number): object;
+declare function ratioChannel(field: string, domain: number[], length: number, title: string): object;
 declare function span(numbers: number[], margin?: number): [number, number];
 declare function layer(values: object[], mark: object, encoding: object): object;
 

@@ -23,6 +23,10 @@ def _pooled(run: AnyRun) -> bool:
     return run["action"] == "combine"
 
 
+def _one_study(run: AnyRun) -> bool:
+    return not _pooled(run)
+
+
 def _ranked(run: AnyRun) -> bool:
     return "ranks" in run
 
@@ -91,6 +95,8 @@ COEFFICIENTS = Table(
         Column("blank_ratio", NUMBER, 4, _with_blanks),
         Column("verdict", one_of(*VERDICTS), 4),
         Column("verdict_reasons", TEXT, 4),
+        Column("lfc_expected", NUMBER, 4, _one_study),
+        Column("replication_chance", PROBABILITY, 4, _one_study),
     ),
     required=_always,
 )

@@ -14,6 +14,7 @@ ORDER = [
     "settings",
     "record",
     "datatypes",
+    "plans",
     "lineages",
     "numerics",
     "study",
@@ -31,6 +32,7 @@ ORDER = [
     "verdicts",
     "courses",
     "scaled",
+    "planning",
     "pipeline",
     "api",
     "__init__",
@@ -59,7 +61,7 @@ def test_a_step_imports_only_the_fronts_of_earlier_steps(path):
 
 def test_the_pages_import_nothing_that_fits():
     steps = {step for path in Path(pages.__file__).parent.rglob("*.py") for step, *_ in imported(path)}
-    assert steps <= {"settings", "record", "datatypes", "lineages", "study", "verdicts", "courses"}
+    assert steps <= {"settings", "record", "datatypes", "lineages", "study", "verdicts", "courses", "plans"}
 
 
 def test_only_the_upgrade_and_the_saved_formats_ask_for_a_version():
