@@ -40,7 +40,8 @@ def write_plan(
         rows = outlook.pilot.table.drop_duplicates("feature_id")
         taxa = rows["feature_id"][rows["rank"] != "feature"].tolist() if "rank" in rows else []
         features = rows["feature_id"][~rows["feature_id"].isin(taxa)]
-        labels = with_taxa(label_features(features, taxonomy, level_delimiter), taxa)
+        lineages = None if "sets" in outlook.pilot.run else taxonomy  # sets have the user's own names
+        labels = with_taxa(label_features(features, lineages, level_delimiter), taxa)
         context["outlook"] = _of_outlook(outlook, dict(zip(labels.ids, labels.full_names(), strict=True)))
         data["forecast"] = _forecast_curves(outlook)
         sheets |= {"Forecast": outlook.at_sizes, "Size to confirm": outlook.confirmations}

@@ -89,6 +89,12 @@ def test_taxa_are_named_and_a_users_text_stays_text(show):
     assert not any(";" in each for each in page.texts("#confirm .name")) and page.texts("#confirm .name")
 
 
+def test_sets_keep_their_names_beside_a_taxonomy(show):
+    study = simulate(40, 40)
+    risen = core.sets(study.table, study.metadata, {"risers": list(study.truth.index[study.truth > 0])}, test=["group"])
+    assert show(study.table, risen, taxonomy=study.taxonomy).texts("#confirm .name") == ["risers"]
+
+
 def test_the_figures_for_other_populations_are_the_benchmarks():
     measured = " ".join((Path(__file__).parents[2] / "docs" / "benchmarks.md").read_text(encoding="utf-8").split())
     confirmed, expected = re.findall(r"\d+%", replication.ONE_POPULATION)
