@@ -110,14 +110,15 @@ def find_anchor(observed: Observed) -> Anchor:
     """Anchor on the load or the given references; without either, on the commonest features' majority.
 
     The anchor needs the low values that thinning gives up. It is as likely to be right without them, so half the square
-    of what they move it by adds to its variance.
+    of what they move the references' estimate by adds to its variance, as far as that estimate is followed.
     """
     anchor = _find(observed)
     reads = _thinnable(observed.reads, -np.quantile(anchor.main_depths.log_keep, STRAY_WEIGHT))
     raised = replace(anchor, observed=replace(observed, reads=reads))
     if reads.limit == observed.reads.limit or not len(anchor.rows):
         return raised
-    moved = anchor_on(raised, anchor.rows, observed.known is not None).change.slopes - anchor.change.slopes
+    again = anchor_on(raised, anchor.rows, observed.known is not None)
+    moved = anchor.change.trust * ((again.majority or again.change).slopes - (anchor.majority or anchor.change).slopes)
     return replace(raised, change=replace(anchor.change, errors=np.vstack([anchor.change.errors, moved / np.sqrt(2)])))
 
 
