@@ -45,7 +45,7 @@ PARTS = {
              f"{_UNITS}the_rounding_of_a_profile_is_no_read"),
         Rule("reads.detection", "TAIL", 2, "gap-denoised",
              "The low counts that a denoiser misses are taken to be all there"),
-        Rule("reads.recovery", "PROFILE_LIMIT", 24, "gap-profile",
+        Rule("reads.recovery", "PROFILE_LIMIT", 100, "gap-profile",
              "With more reads at a profile's limit, thinning spares values that it should lose"),
         Rule("reads.profiles", "BLURRED", 0, "gap-profile",
              "A profile's blurred limit turns a gap in depth into false findings"),

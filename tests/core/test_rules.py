@@ -19,7 +19,7 @@ from q2_ifaa import core
 # `tail` should be 0.01, and `bias` is in natural logs.
 EXPECTED = {
     "TAIL": ("tail", 0.02, 0.3),
-    "PROFILE_LIMIT": ("tail", 0.04, 0.005),
+    "PROFILE_LIMIT": ("tail", 0.04, 0.01),
     "BLURRED": ("tail", 0.06, 0.2),
     "STRAY_WEIGHT": ("power", 0.7, 0.05),
     "SPARED": ("power", 0.7, 0.5),
