@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import special
 
-from ...numerics import Subjects
 from ...record import Also, Remark
 from ..aligned import Aligned, Column
 from ..metadata.column_names import AMOUNTS, LABELS, TIMES, mentions
@@ -14,35 +12,32 @@ from ..metadata.dates import check_numbered_dates
 from ..wording import listed
 from .curves import place_knots, spline_basis
 from .design import Design
+from .lack_of_fit import LackOfFit
 from .terms import partners
 
 MOST_CODES = 12  # more distinct numbers are a measurement, unless the column's name says otherwise
 MOST_STEPS = 5  # a time or dose with more values than this was meant as a slope, however well one fits
-FEATURES_TRIED = 200  # the commonest; enough to see a batch, at no cost on a large table
-SURE = 1e-4  # the p value under which a feature is off the line: chance gives 0.02 such features
 FEWEST_OFF_LINE = 3
 
 
 def check_lines(study: Aligned, design: Design) -> list[Remark]:
     """Remarks on the numeric columns that are fitted as one slope, where groups or a curve might serve better."""
-    remarks = []
+    remarks, fit = [], LackOfFit(study.table.values, design)
     for column in (column for column in study.columns if not column.points):
-        on_groups = _check_groups(study, design, column)
-        remark = on_groups if on_groups and on_groups.code else _check_curve(study, design, column) or on_groups
+        on_groups = _check_groups(fit, column)
+        remark = on_groups if on_groups and on_groups.code else _check_curve(study, fit, column) or on_groups
         remarks += [remark] if remark else []
     return remarks
 
 
-def _check_curve(study: Aligned, design: Design, column: Column) -> Remark | None:
+def _check_curve(study: Aligned, fit: LackOfFit, column: Column) -> Remark | None:
     """Where its slope is reported, try a curve; in an interaction, one for each group."""
     others = partners(study, column)
     if not (column.tested or others) or not (knots := place_knots(column.values)):
         return None
     groups = [other.values == level for other in others for level in range(len(other.levels))]
     basis = spline_basis(knots, column.values).T
-    if (
-        curved := _features_off_line(study, design, np.vstack([basis, *(basis * g for g in groups)]))
-    ) < FEWEST_OFF_LINE:
+    if (curved := fit.features_off_line(np.vstack([basis, *(basis * g for g in groups)]))) < FEWEST_OFF_LINE:
         return None
     message = (
         f"Column {column.name!r} is fitted as a straight line, but {curved} of the commonest features clearly follow "
@@ -52,7 +47,7 @@ def _check_curve(study: Aligned, design: Design, column: Column) -> Remark | Non
     return Remark(message, "curved", {"smooth": Also([column.name])}, [column.name])
 
 
-def _check_groups(study: Aligned, design: Design, column: Column) -> Remark | None:
+def _check_groups(fit: LackOfFit, column: Column) -> Remark | None:
     """A warning where a column's name or the table shows that they are groups; else a note, unless it is an amount."""
     values, codes = np.unique(column.values, return_inverse=True)
     if (
@@ -66,7 +61,7 @@ def _check_groups(study: Aligned, design: Design, column: Column) -> Remark | No
     label = mentions(column.name, LABELS)
     if not label and len(values) > (MOST_STEPS if amount else MOST_CODES):
         return None
-    off_line = 0 if label and not amount else _features_off_line(study, design, np.eye(len(values))[codes].T)
+    off_line = 0 if label and not amount else fit.features_off_line(np.eye(len(values))[codes].T)
     bent = off_line >= FEWEST_OFF_LINE
     if amount and not label and not bent:
         return None
@@ -81,44 +76,3 @@ def _check_groups(study: Aligned, design: Design, column: Column) -> Remark | No
         message += " If they are amounts or times, name it in `smooth` for a curve."
     code = "numbered_groups" if bent or (label and not amount) else None
     return Remark(message, code, {"categorical": Also([column.name])}, [column.name])
-
-
-def _features_off_line(study: Aligned, design: Design, freer: np.ndarray) -> int:
-    """The F test for lack of fit, the model with the `freer` rows against it without, on centred log counts."""
-    if design.wide:
-        return 0
-    table = study.table.values
-    dense = table[np.argsort(-np.diff(table.indptr), kind="stable")[:FEATURES_TRIED]].toarray()
-    model, subjects = design.matrix.T, design.subjects
-    seen = dense > 0
-    logs = np.log(dense, where=seen, out=np.zeros_like(dense))
-    logs -= logs.sum(axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1)
-    logs -= _centres(logs, seen)
-    if subjects is not None and np.allclose(subjects.centre(freer), 0):  # then only subjects are independent
-        logs, seen = subjects.mean(logs * seen, seen), subjects.sum(seen * 1.0) > 0
-        model, freer, subjects = subjects.mean(model), subjects.mean(freer), None
-    p = [
-        _lack_of_fit(row[used], model[:, used], freer[:, used], subjects and subjects.take(used))
-        for row, used in zip(logs, seen, strict=True)
-        if used.sum() > len(freer)
-    ]
-    return int((np.array(p) < SURE).sum())
-
-
-def _centres(logs: np.ndarray, seen: np.ndarray) -> np.ndarray:
-    """Samples: the median of the features seen."""
-    return np.ma.median(np.ma.masked_array(logs, ~seen), axis=0).filled(0)
-
-
-def _lack_of_fit(y: np.ndarray, model: np.ndarray, freer: np.ndarray, subjects: Subjects | None) -> float:
-    """With `subjects`, each has a mean of its own."""
-    if subjects is not None:
-        y, model, freer = map(subjects.centre, (y, model, freer))
-    fits = []
-    for x in (model.T, np.vstack([model, freer]).T):
-        coefficients, _, rank, _ = np.linalg.lstsq(x, y, rcond=1e-9)
-        fits.append((((y - x @ coefficients) ** 2).sum(), rank + len(subjects or ())))
-    (line, fewer), (means, more) = fits
-    if more == fewer or more >= len(y) or means < 1e-12:
-        return 1
-    return special.fdtrc(more - fewer, len(y) - more, max(line - means, 0) / (more - fewer) / (means / (len(y) - more)))
