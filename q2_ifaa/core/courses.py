@@ -11,7 +11,8 @@ from scipy import special
 
 from .numerics import LeastSquares, Subjects
 from .record import Column, Run, columns_of, levels_in_order, settings_of
-from .study import TIMES, mentions, place_knots, spline_basis
+from .study import mentions, place_knots, spline_basis
+from .visits import VISITS, is_time
 
 _MOST_GROUPS = 8  # as many as have colours
 
@@ -36,10 +37,12 @@ def timeline(run: Run, metadata: pd.DataFrame | None) -> Timeline | None:
     recorded, columns, interacting = run["samples"], run["model"]["columns"], _interacting(run)
     labels = [np.array(each) for each in (recorded["subjects"], recorded["clusters"]) if each]
     subjects = Subjects(*labels) if labels else None
+    steps = (part for term in run["model"]["terms"] for part in term["parts"] if part["kind"] == "difference")
+    times = {part["column"] for part in steps if is_time(part)}
 
     def signs(column: Column) -> tuple[bool, ...]:
         reported, varies = column["tested"] or column["name"] in interacting, _varies(column, subjects)
-        named = mentions(column["name"], TIMES | {"visit", "age"} if varies else TIMES | {"visit"})
+        named = mentions(column["name"], VISITS | {"age"} if varies else VISITS) or column["name"] in times
         several = len(set(column["values"])) > 2
         return (
             named and (reported or varies) and (several or column["name"] in interacting),

@@ -22,11 +22,11 @@ from .numerics import single_threaded
 from .planning import with_expectations
 from .reads import observe
 from .record import PooledRun, Refusal, with_cures
-from .results import coefficient_tables, record_run, selection_table, with_set_a_as_findings
+from .results import coefficient_tables, mean_shares, record_run, selection_table, with_set_a_as_findings, with_shares
 from .selection import final_anchor, select
 from .settings import Settings, taken_by
 from .study import as_table, check_settings, check_study, feature_rows, whole_cure, with_taxonomy
-from .taxa import build_tree, ranked_coefficients, sum_features
+from .taxa import build_tree, ranked_coefficients, sum_features, with_members
 from .verdicts import with_verdicts
 
 
@@ -62,7 +62,8 @@ def _both_phases(
     found = Coefficients(*coefficient_tables(anchor, rows, effects), run)
     if not stacked:
         found = with_community(found, anchor)
-    return Selection(selection_table(anchor, sets), run), check_alternatives(table, metadata, anchor, found)
+    checked = check_alternatives(table, metadata, anchor, found)
+    return Selection(selection_table(anchor, sets), run), with_shares(checked, mean_shares(study.table))
 
 
 def ratios(
@@ -81,7 +82,8 @@ def ratios(
         run["settings"] = {name: value for name, value in run["settings"].items() if name in taken_by("ratios")}
         run["settings"].update(reference_feature=reference, features=None if features is None else list(features))
         run["model"]["ratios_to"], run["offers"]["margins"] = reference, False  # a ratio claims nothing of the total
-        return finish(Coefficients(*coefficient_tables(anchor, rows, effects), run))
+        found = Coefficients(*coefficient_tables(anchor, rows, effects), run)
+        return finish(with_shares(found, mean_shares(study.table)))
 
 
 def ranks(
@@ -102,7 +104,7 @@ def ranks(
         run["settings"]["level_delimiter"] = delimiter
         found = ranked_coefficients(anchor, effects, sum_features(anchor, tree, resampling), tree, run)
         checked = check_alternatives(table, metadata, anchor, with_community(found, anchor), tree)
-        return finish(with_blanks(checked, blanks, metadata, tree))
+        return finish(with_blanks(with_members(checked, anchor, tree, resampling), blanks, metadata, tree))
 
 
 def sets(

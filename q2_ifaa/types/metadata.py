@@ -7,7 +7,10 @@ import qiime2
 from q2_ifaa.core.datatypes import Coefficients
 
 ID_HEADER = "feature-id"
-OF_THE_FEATURE = ("n_present", "rank", "name", "parent", "n_features", "same_as")  # the same in every term
+# The same in every term.
+OF_THE_FEATURE = (
+    "n_present", "rank", "name", "parent", "n_features", "same_as", "largest_member", "mean_relative_abundance",
+)  # fmt: skip
 
 
 def widen(coefficients: Coefficients) -> pd.DataFrame:

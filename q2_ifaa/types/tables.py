@@ -27,6 +27,10 @@ def _one_study(run: AnyRun) -> bool:
     return not _pooled(run)
 
 
+def _of_features(run: AnyRun) -> bool:
+    return run["action"] not in ("combine", "sets")
+
+
 def _ranked(run: AnyRun) -> bool:
     return "ranks" in run
 
@@ -90,6 +94,9 @@ COEFFICIENTS = Table(
         *_columns("log_odds_i2 log_odds_p_heterogeneity", PROBABILITY, 2, _pooled),
         *_columns("explained_by lost_by_grouping rests_on", TEXT, 3, _anchored),
         Column("community_shift", one_of("beyond", "within"), 3, _anchored),
+        Column("largest_member", TEXT, 4, _ranked),
+        Column("without_largest", one_of("stands", "falls"), 4, _ranked),
+        Column("mean_relative_abundance", NUMBER, 4, _of_features),
         Column("in_blanks", BOOLEAN, 4, _with_blanks),
         Column("n_blanks", INTEGER, 4, _with_blanks),
         Column("blank_ratio", NUMBER, 4, _with_blanks),

@@ -72,3 +72,14 @@ def test_no_cure_is_offered_that_would_be_refused():
     with pytest.raises(Refusal) as refused:
         ratios(STUDY.table, STUDY.metadata, STUDY.table.columns[0], test=["group"], cluster="no such column")
     assert refused.value.cure is None
+
+
+@pytest.mark.parametrize(
+    ("name", "offered"), [("load", True), ("qPCR", True), ("16S_copies_per_g", True), ("viral_load", False)]
+)
+def test_a_load_that_was_not_given_is_offered_and_not_adjusted_for(name, offered):
+    study = simulate(60, 50, changed=0.4, rising=0, fold=(6, 10))
+    metadata = study.metadata[["group"]].assign(**{name: study.metadata["load"]})
+    said = estimate(study.table, metadata, **QUICK)[1].run["diagnostics"]
+    assert [note["cure"] for note in said["remarks"] if note["topic"] == "load"] == [{"load": name}] * offered
+    assert said["alternatives"]["n_columns"] == (not offered)

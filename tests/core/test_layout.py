@@ -30,6 +30,7 @@ ORDER = [
     "alternatives",
     "cohorts",
     "verdicts",
+    "visits",
     "courses",
     "scaled",
     "planning",
@@ -61,7 +62,7 @@ def test_a_step_imports_only_the_fronts_of_earlier_steps(path):
 
 def test_the_pages_import_nothing_that_fits():
     steps = {step for path in Path(pages.__file__).parent.rglob("*.py") for step, *_ in imported(path)}
-    assert steps <= {"settings", "record", "datatypes", "lineages", "study", "verdicts", "courses", "plans"}
+    assert steps <= {"settings", "record", "datatypes", "lineages", "study", "verdicts", "visits", "courses", "plans"}
 
 
 def test_only_the_upgrade_and_the_saved_formats_ask_for_a_version():

@@ -12,13 +12,14 @@ from ..record import Alternatives, with_remarks
 from ..taxa import Tree
 from . import messages
 from .confounders import adjust_for_columns
-from .fates import list_fates, read_sheet
+from .fates import Sheet, list_fates, read_sheet
 from .findings import Findings, marked, refit_table
 from .groups import find_groupings, too_few_groups
 from .influence import single_units
 from .refits import Refitter
 from .shift import community_shifts
 from .trial import Trial
+from .unused_load import offer, unused_load
 
 
 def check_alternatives(
@@ -39,6 +40,9 @@ def check_alternatives(
     findings = Findings.of(result.table, study, tree)
     trial = Trial(anchor, findings, Refitter(table, metadata, study, tree, findings.nodes))
     sheet = read_sheet(metadata, study, trial.terms)
+    if load := unused_load(sheet.usable, study):
+        sheet = Sheet([each for each in sheet.usable if each is not load], {**sheet.passed_over, load.name: "seems_a_load"})
+        run = with_remarks(run, [offer(load, study)])
     groupings, others = find_groupings(trial, sheet.usable)
     few_groups, tried = too_few_groups(trial), adjust_for_columns(trial, others, sheet.usable)
     record: Alternatives = {

@@ -3,6 +3,7 @@
 from ..datatypes import Coefficients, Selection
 from .record import record_run
 from .set_a import with_set_a_as_findings
+from .shares import mean_shares, with_shares
 from .tables import Listing, coefficient_tables, list_features, rarity_notes, selection_table, tabulate
 
 __all__ = [
@@ -11,9 +12,11 @@ __all__ = [
     "Selection",
     "coefficient_tables",
     "list_features",
+    "mean_shares",
     "rarity_notes",
     "record_run",
     "selection_table",
     "tabulate",
     "with_set_a_as_findings",
+    "with_shares",
 ]

@@ -41,8 +41,8 @@ MESSAGES = {
     "anchor_in_doubt": (
         "The features do not agree on what stayed the same for {}, so the total load was assumed to have changed "
         "little. If it changed more, every fold change is off by that factor and some findings fall or turn "
-        "round: check each one's margin. To settle it, measure `load` in even a quarter of the samples, or give what "
-        "is known as `load_fold_range`."
+        "round: check each one's margin. To settle it, give a `load` that was measured in even a quarter of the "
+        "samples, or give what is known as `load_fold_range`."
     ),
     "shallow_level": (
         "In {!r}, the samples of {} were sequenced over 30 times less deeply than those of other levels, too little "

@@ -7,7 +7,7 @@ from ..datatypes import Table
 from .aligned import Column
 from .checked import Study, check_study
 from .cures import whole_cure
-from .metadata.column_names import TIMES, mentions, names_a_measure, names_an_occasion, names_labels
+from .metadata.column_names import TIMES, mentions, names_a_measure, names_an_occasion, names_labels, words_in
 from .metadata.columns import as_metadata, read_cells
 from .model.curves import place_knots, spline_basis
 from .model.design import Design
@@ -79,4 +79,5 @@ __all__ = [
     "wholeness",
     "with_taxonomy",
     "within_shares",
+    "words_in",
 ]

@@ -47,5 +47,8 @@ def names_labels(name: str) -> bool:
 
 def mentions(name: str, words: frozenset[str]) -> bool:
     """Whether one of the words, or its plural, is in a name such as `seq_run`, `Plate2` or `daysSinceBirth`."""
-    parts = (part.lower() for part in re.findall(r"\bpH\b|[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name))
-    return any(part in words or part.removesuffix("s") in words for part in parts)
+    return any(part in words or part.removesuffix("s") in words for part in words_in(name))
+
+
+def words_in(name: str) -> list[str]:
+    return [part.lower() for part in re.findall(r"\bpH\b|[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
