@@ -84,11 +84,11 @@ def tutorial_text():
 @pytest.mark.parametrize(
     ("report", "words"),
     [
-        ("report", "Samples with the same 'mouse_id' are alike (12 groups), but were taken to be independent"),
-        ("second-report", "What was asked"),
-        ("second-report", "too few clusters for firm results"),
-        ("second-report", "What else could explain the findings"),
-        ("second-report", "goes so closely with 'donor_status' that their effects cannot be told apart"),
+        ("report", "Samples with the same “mouse_id” are not independent"),
+        ("report", "--p-subject mouse_id"),
+        ("second-report", "lower in PD than in Healthy"),
+        ("second-report", "too few samples or groups for firm results"),
+        ("second-report", "No check can tell what was tested from donor"),
         ("second-report", "firm"),
     ],
 )

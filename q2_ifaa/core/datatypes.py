@@ -19,6 +19,8 @@ else:
     Recorded = TypeVar("Recorded", covariant=True)
 
 SIGNED_COUNT = "signed_count::"  # followed by a term, names a column of `Selection.table`
+# Of a feature's largest signed count. Without it, one stray selection would list a feature under a second term.
+LEAST_SHARE = 0.5
 FEATURE_RANK = "feature"  # in a result of `ranks`, the rank of the table's own features
 COHORT_FIGURES = (
     "lfc", "se", "ci_lower", "ci_upper", "presence_change", "log_odds_ratio", "log_odds_se", "log_odds_lower",
@@ -46,6 +48,12 @@ class Selection:
 
     table: pd.DataFrame
     run: Run
+
+    def carrying_terms(self) -> pd.DataFrame:
+        """Features x terms, bool: the terms that selected each feature most. Set A is over all terms at once."""
+        names = [term["name"] for term in self.run["model"]["terms"]]
+        counts = self.table[[SIGNED_COUNT + name for name in names]].abs().set_axis(names, axis=1)
+        return counts.ge(LEAST_SHARE * counts.max(axis=1), axis=0)
 
 
 @dataclass(frozen=True)

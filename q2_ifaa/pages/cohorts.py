@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..core.datatypes import FEATURE_RANK, Coefficients
-from ..core.record import PooledRun, Term, terms_in_order
+from ..core.record import PooledRun, Term
 from .data import comparisons, download, page
 from .data.encoding import nullable, rounded
 from .data.rows import FOLD, ODDS, ratio_texts, without_intervals_of_totals, worded
@@ -17,6 +17,7 @@ from .words.cohort_basis import against, pooled_basis
 from .words.ids import with_short_sequences
 from .words.labels import label_features, with_taxa
 from .words.methods import pooling
+from .words.terms import in_page_order
 from .workbook import write_workbook
 
 
@@ -34,11 +35,14 @@ def write_cohort_report(
     found, basis, names = rows[rows["significant"]], pooled_basis(run), [cohort["name"] for cohort in run["cohorts"]]
     shared = page.of_any(
         found,
-        run,
+        coefficients,
+        page.TAXA if pooling.ranked(run) else page.FEATURES,
         labels.notes,
         pooling.paragraph(run, rows, parts),
-        terms=[_term(term, comparisons.rows_of(term, rows, labels.ids), parts, names) for term in terms_in_order(run)],
-        basis=basis.caption,
+        terms=[
+            {**_term(term, comparisons.rows_of(term, rows, labels.ids), parts, names), "basis": basis.caption}
+            for term in in_page_order(run)
+        ],
         hasPresence=False,  # only its odds are pooled
         hasOdds=bool(rows["log_odds_ratio"].notna().any()),
         cohorts=names,
@@ -48,12 +52,10 @@ def write_cohort_report(
         output_dir,
         "cohorts.html",
         **shared,
-        n_changed=found["feature_id"].nunique(),
         ranked=pooling.ranked(run),
-        n_findings=len(found),
         n_surviving=int(found["survives"].sum()),
         own_findings=parts.groupby("cohort")["significant"].sum().to_dict(),
-        basis=basis.statement,
+        basis=basis,
         against=against,
     )
     lineages = dict(zip(labels.ids, labels.lineages, strict=True))

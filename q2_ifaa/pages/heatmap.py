@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ..core.datatypes import SIGNED_COUNT, Selection, Table
-from ..core.record import finds_set_a, terms_in_order
+from ..core.record import finds_set_a
 from ..core.study import check_origin, nearest
+from ..core.visits import with_visits_in_order
 from .data import comparisons, samples
 from .render import render
-from .words import terms
+from .words.answer import answer, faulty_model
 from .words.basis import screen_basis
 from .words.labels import label_features
+from .words.terms import in_page_order
 
 _ROWS = 40  # about as many as the default minimum count lets through
 
@@ -29,7 +32,7 @@ def write_heatmap(
     level_delimiter: str = ";",
 ) -> None:
     """Write the heatmap of the features selected at least `min_count` times into `output_dir`."""
-    run, screen = selection.run, selection.run["diagnostics"]["selection"]
+    run, screen = with_visits_in_order(selection.run, metadata), selection.run["diagnostics"]["selection"]
     assert screen is not None  # every run that makes a selection has a Phase 1
     table = check_origin(table, run, selection.table.index)
     labels = label_features(selection.table.index, taxonomy, level_delimiter)
@@ -40,17 +43,24 @@ def write_heatmap(
     features = features[features["count"].notna()].sort_values(["count", "p_fwer"], ascending=[False, True])
     minimum = _default_minimum(features) if min_count is None else min_count
     shown = features[features["count"] >= minimum]
+    terms, in_set_a = in_page_order(run), selection.carrying_terms().mul(selection.table["associated"], axis=0)
     described = [
-        {**comparisons.described(term), "signed": shown[SIGNED_COUNT + term["name"]].fillna(0).astype(int).tolist()}
-        for term in terms_in_order(run)
+        {
+            **comparisons.described(term),
+            "signed": shown[SIGNED_COUNT + term["name"]].fillna(0).astype(int).tolist(),
+            "inSetA": in_set_a.loc[shown.index, term["name"]].tolist(),
+        }
+        for term in terms
     ]
+    said = answer(_as_findings(selection, in_set_a), run, {})
     render(
         output_dir,
         "heatmap.html",
         run=run,
         basis=screen_basis(run),
         warnings=run["diagnostics"]["warnings"],
-        topic=terms.topic(terms_in_order(run)),
+        answer=said,
+        faulty=faulty_model(run),
         notes=labels.notes + notes,
         finds_set_a=finds_set_a(run),
         chosen_minimum=min_count is None,
@@ -58,6 +68,7 @@ def write_heatmap(
         n_associated=int(features["associated"].sum()),
         data={
             "terms": described,
+            "lead": terms.index(said.lead),
             "basis": screen_basis(run).caption,
             "columns": columns,
             "sortBy": order,
@@ -75,6 +86,13 @@ def write_heatmap(
             },
         },
     )
+
+
+def _as_findings(selection: Selection, in_set_a: pd.DataFrame) -> pd.DataFrame:
+    rows, columns = np.nonzero(in_set_a.to_numpy())
+    signed = selection.table[SIGNED_COUNT + in_set_a.columns].to_numpy()[rows, columns]
+    ways = np.where(signed > 0, "up", "down")
+    return pd.DataFrame({"feature_id": in_set_a.index[rows], "term": in_set_a.columns[columns], "way": ways})
 
 
 def _default_minimum(features: pd.DataFrame) -> int:

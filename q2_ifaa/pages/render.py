@@ -11,6 +11,7 @@ import jinja2
 
 from ..core.study import counted
 from .words import prose
+from .words.advice import advice
 from .words.ids import with_short_sequences
 
 _HERE = Path(__file__).parent
@@ -27,6 +28,7 @@ def render(output_dir: str | Path, template: str, **context: Any) -> None:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(counted=counted, listed=prose.listed, percent=prose.percent, brief=with_short_sequences)
+    environment.filters["advice"] = advice
     # The core's messages set parameters' names and commands in backticks. Every second piece is one.
     code = [*map(re.escape, context["run"]["settings"]), r"qiime [^`]+", r"table\.drop\([^`]+"]
     environment.filters["pieces"] = re.compile(f"`({'|'.join(code)})`").split

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..core.datatypes import Coefficients, Selection, Table
-from ..core.record import Run, finds_set_a, settings_of, terms_in_order, with_remarks
+from ..core.record import Run, finds_set_a, settings_of, with_remarks
 from ..core.study import check_origin
-from .data import community, courses, download, page, samples
+from ..core.visits import with_visits_in_order
+from .data import courses, download, page, samples
 from .data.encoding import nullable, pooled
-from .data.rows import surest_first, worded
+from .data.rows import worded
 from .render import render
 from .words import non_microbes, prose
-from .words.basis import majority_weights
 from .words.labels import Labels, label_features
 from .workbook import write_workbook
 
@@ -41,6 +41,7 @@ def write_report(
         table = check_origin(table, run, ids)
     labels = label_features(ids, taxonomy, level_delimiter)
     run = with_remarks(run, non_microbes.warnings(coefficients, table, taxonomy, level_delimiter), leading=True)
+    run = with_visits_in_order(run, metadata)
     features, model = _features(labels, selection, run), run["model"]
     short_ids = dict(zip(labels.ids, labels.short_ids, strict=True))
     references = [short_ids[feature] for feature in model["references"]]
@@ -52,7 +53,7 @@ def write_report(
     shared = page.of_study(
         rows,
         labels.ids,
-        run,
+        replace(coefficients, run=run),
         metadata,
         labels.notes,
         courses=courses.for_page(run, table, metadata, tested),
@@ -79,17 +80,8 @@ def write_report(
     render(
         output_dir,
         "report.html",
-        **shared,
-        community=community.for_page(coefficients),
-        references=references,
-        leans=any(weight < 1 for weight in majority_weights(run)),
-        from_set_b=model["anchor"] == "majority" and not model["common_references"],
-        n_tested=len(tested),
-        n_changed=rows.loc[rows["significant"], "feature_id"].nunique(),
+        **shared | {"references": references},
         n_associated=int(features["associated"].sum()) if selection else None,
-        strongest=_strongest(rows, labels, run),
-        global_counts=global_tests.groupby("column")["significant"].sum().to_dict(),
-        n_global=global_tests.loc[global_tests["significant"], "feature_id"].nunique(),
         samples_left_out=_by_reason((sample["id"], sample["reason"]) for sample in run["samples"]["left_out"]),
         features_left_out=_by_reason(zip(untested["feature_id"], _why_untested(untested, run), strict=True)),
         cells=None if table is None else samples.cells(table, tested, run),
@@ -116,16 +108,6 @@ def _features(labels: Labels, selection: Selection | None, run: Run) -> pd.DataF
     if selection is not None:
         features = features.join(selection.table[["associated", "count", "p_fwer"]])
     return features
-
-
-def _strongest(rows: pd.DataFrame, labels: Labels, run: Run) -> list[dict[str, Any]]:
-    """The three features with the surest findings."""
-    names = [term["name"] for term in terms_in_order(run)]
-    top = surest_first(rows[rows["significant"]]).drop_duplicates("feature_id").head(3)
-    return [
-        {"feature": labels.ids.index(row.feature_id), "term": names.index(row.term), "row": row}
-        for row in top.itertuples()
-    ]
 
 
 def _by_reason(pairs: Iterable[tuple[str, str]]) -> list[tuple[str, list[str]]]:

@@ -24,6 +24,7 @@ interface Rows {
   p: Figures;
   q: Figures;
   n_present: Figures;
+  share: Figures;
   folds: (Ratios | null)[];
   odds: (Ratios | null)[];
   observed: (string | null)[];
@@ -45,6 +46,7 @@ interface Term extends Record<Way, string> {
   title: string;
   scale: string;
   oddsScale: string;
+  basis: string;
   per: string;
   nFindings: number;
   rows: Rows;
@@ -67,6 +69,8 @@ interface Row {
   p: number | null;
   q: number | null;
   nPresent: number | null;
+  /** Its mean relative abundance. */
+  share: number | null;
   /** Empty unless it is a finding, as are the texts from here to `finding`. */
   way: Way | "";
   evidence: Evidence;
@@ -88,11 +92,22 @@ interface SampleColumn {
   values: Figures;
 }
 
+interface Feature {
+  id: string;
+  position: number;
+  name: string;
+  tag: string;
+  lineage: string;
+}
+type NamedRow = Row & { feature: Feature };
+
 // dom.js
 
 /** As data/page.py gives it. */
 declare const DATA: {
   terms: Term[];
+  /** The position of the term that the answer is about. */
+  lead: number;
   fdr: number;
   qName: "p" | "q";
   judged: boolean;
@@ -106,6 +121,7 @@ declare function $(id: string): HTMLElement;
 declare function element(tag: string, className?: string, ...children: Child[]): HTMLElement;
 declare function range(start: number, stop: number, step?: number): number[];
 declare function whole(n: number): string;
+declare function plain(n: number): string;
 declare function brief(x: number, digits?: number): string;
 declare function counted(n: number, noun: string): string;
 declare function fullName(feature: { name: string; tag: string }): string;
@@ -117,6 +133,7 @@ declare class Pager<Item> {
 
 // figure.js
 
+declare function ifSaving(text: string): string;
 declare function fitName(feature: { name: string; tag: string }, width: number): string;
 declare function wrap(text: string, width: number, size?: number): string[];
 declare function raw(field: string, type?: string): object;
@@ -135,6 +152,18 @@ declare class Figure {
   draw(build: (width: number) => object | null): void;
 }
 
+// effect-plots.js
+
+declare function forestSpec(
+  term: Term,
+  rows: NamedRow[],
+  scaleRows: NamedRow[],
+  subtitle: string,
+  chosen: number,
+  load: null,
+  width: number,
+): object | null;
+
 // samples.js
 
 declare function valueText(column: SampleColumn, sample: number): string;
@@ -143,7 +172,7 @@ declare function valueText(column: SampleColumn, sample: number): string;
 
 declare function button(text: string, onClick: () => void): HTMLElement;
 declare function reveal(id: string): void;
-declare function offerTerms(show: (term: Term) => void): void;
+declare function offerTerms(show: (term: Term) => void): (position: number) => void;
 
 // table.js
 
@@ -159,5 +188,6 @@ interface TableColumn<Item> {
 
 declare class SortedTable<Item> {
   constructor(node: HTMLElement, pager: HTMLElement, columns: TableColumn<Item>[], sortedBy: string);
+  pager: { size: number };
   show(items: Item[]): void;
 }

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.datatypes import Coefficients
-from ..core.record import terms_in_order
 from .data import download, page
 from .data.encoding import rounded
 from .data.rows import FOLD, ODDS, ratio_texts, worded
 from .render import render
 from .words.ids import short_id
 from .words.labels import label_features
+from .words.terms import in_page_order
 from .workbook import write_workbook
 
 
@@ -30,16 +30,13 @@ def write_set_report(output_dir: str | Path, coefficients: Coefficients) -> None
     shown = {
         "sets": [{**each, "members": lineages.index.get_indexer(each["members"]).tolist()} for each in run["sets"]],
         "members": [{"name": name, "tag": tag} for name, tag in zip(labels.names, labels.tags, strict=True)],
-        "effects": [_effects(members[members["term"] == term["name"]]) for term in terms_in_order(run)],
+        "effects": [_effects(members[members["term"] == term["name"]]) for term in in_page_order(run)],
     }
     render(
         output_dir,
         "sets.html",
-        **page.of_study(rows, names, run, None, []),
+        **page.of_study(rows, names, coefficients, None, []),
         membership=shown,
-        n_tested=rows.dropna(subset=["q"])["feature_id"].nunique(),
-        changed=rows.loc[rows["significant"], "feature_id"].unique().tolist(),
-        has_global_tests=len(coefficients.global_tests) > 0,
     )
     sheets = download.of_study(pd.DataFrame({"lineage": ""}, names), coefficients)
     for title in ("Results", "Global tests"):

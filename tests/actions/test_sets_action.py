@@ -28,7 +28,7 @@ def test_overlapping_sets_of_features_and_taxa_end_in_a_report(ifaa, pilot, pilo
     read = result.view(Coefficients)
     assert read.run["sets"][0]["unmatched"] == ["Rothia"]
     assert {"rare", pilot.taxonomy.index[0]} < set(read.members["member"])
-    assert "of 2 sets changed" in (exported(ifaa.report(result).visualization) / "index.html").read_text("utf-8")
+    assert "2 sets tested in" in (exported(ifaa.report(result).visualization) / "index.html").read_text("utf-8")
     assert ifaa.abundances(pilot_inputs["table"], result).abundances.view(pd.DataFrame).shape == pilot.table.shape
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from q2_ifaa.core import estimate
-from q2_ifaa.core.visits import order_by_names, with_visits_in_order
+from q2_ifaa.core.study import order_by_names
+from q2_ifaa.core.visits import with_visits_in_order
 from q2_ifaa.simulate import simulate
 
 

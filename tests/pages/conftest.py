@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 from types import SimpleNamespace
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -11,6 +12,7 @@ from q2_ifaa.core import estimate
 from q2_ifaa.core.study import as_table
 from q2_ifaa.pages import write_heatmap, write_report
 from q2_ifaa.pages.data.rows import surest_first, worded
+from q2_ifaa.pages.words.methods import paragraph
 from q2_ifaa.simulate import simulate
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
@@ -50,9 +52,14 @@ class Reader:
     def __getattr__(self, name):
         return getattr(self.page, name)
 
-    def open(self, folder):
+    def open(self, folder, folded=False):
+        """With every line opened, unless it is to stay `folded` as a reader first sees it."""
         self.page.set_viewport_size(WINDOW)
         self.page.goto((Path(folder) / "index.html").as_uri())
+        if not folded:
+            self.page.eval_on_selector_all(
+                ".line, .warning details", "nodes => nodes.forEach(node => node.open = true)"
+            )
         self.settle()
         return self
 
@@ -91,10 +98,19 @@ class Reader:
             self.page.click(selector)
         return Path(started.value.path()).read_bytes()
 
+    def saved_text(self, figure):
+        """Of the figure's SVG file."""
+        return " ".join(ElementTree.fromstring(self.download(f"#{figure} [data-format=svg]")).itertext())
+
     def layout_faults(self, width):
         self.page.set_viewport_size({"width": width, "height": 800})
         self.settle()
         return self.page.evaluate(LAYOUT)
+
+
+def methods_of(coefficients):
+    rows = worded(coefficients, [])
+    return paragraph(coefficients.run, rows[rows["significant"]])
 
 
 @pytest.fixture(scope="package")

@@ -38,20 +38,20 @@ def surviving(findings):
 
 def test_the_summary_counts_what_survives_and_puts_it_first(read, confounded):
     page, left = read(confounded.report()), surviving(confounded.findings)
-    said = page.text("#verdicts")
-    assert said.startswith(f"{len(confounded.findings)} findings: {len(left)} firm, ")
-    assert said.endswith("No check can tell what was tested from clinic.")
+    said = f"{len(left)} firm passed the checks on total load, other columns, richness and single samples"
+    assert page.text("#verdicts").startswith(said)
+    assert page.text("#summary .caution") == "No check can tell what was tested from clinic."
     n = (confounded.findings["explained_by"] == DRUG).sum()
     assert f"Adjusting for {DRUG!r}, in the 109 samples that have it, explains {n} findings." in page.text(
-        "#alternatives"
+        "#other-columns"
     )
-    assert page.text("#summary").count("The column 'clinic' goes so closely") == 1
-    assert f"adjusting for {DRUG}, and were marked" in page.text("#paragraph")
+    assert page.text("body").count("The column 'clinic' goes so closely") == 1
+    assert f"{n} could be explained by {DRUG}" in page.text("#paragraph")
 
     assert set(page.texts("#forest .names_marks text")[: len(left)]) == set(left["feature_id"])
-    assert page.texts(".strongest a")[0].strip() == left.nsmallest(1, "p")["feature_id"].item()
+    assert set(page.texts("#leading .names_marks text")[: len(left)]) == set(left["feature_id"])
     assert listed(page)[: len(left)] == left.sort_values("p")["feature_id"].tolist()
-    page.click(".tallies >> text=Of these, firm")
+    page.click("#verdicts .firm a")
     assert set(listed(page)) == set(left["feature_id"])
 
     sheets = pd.read_excel(io.BytesIO(page.download("#download")), sheet_name=None)
@@ -70,8 +70,9 @@ def test_a_finding_says_what_overturns_it_and_shows_each_model(read, confounded)
     refits = confounded.coefficients.refits.query("feature_id == @row.feature_id").set_index("check")["lfc"]
     assert dots["As reported"] == pytest.approx(row.lfc, rel=1e-3)
     assert dots[f"On the samples that have {DRUG}"] == pytest.approx(refits["same_samples"], rel=1e-3)
-    assert dots[f"Adjusted for {DRUG} (overturns it)"] == pytest.approx(refits["adjust"], rel=1e-3)
-    assert b"Under other models" in page.download("#refits [data-format=svg]")
+    assert dots[f"Adjusted for {DRUG}"] == pytest.approx(refits["adjust"], rel=1e-3)
+    assert "Overturned: half or more of its evidence goes" in page.texts("#refits text")
+    assert f"{row.feature_id} under other models" in page.saved_text("refits")
     assert page.layout_faults(1280) == page.layout_faults(360) == []
 
     page.fill("#search", "")
@@ -86,7 +87,7 @@ def test_the_report_on_ranks_does_the_same(read, confounded, tmp_path):
     result = ranks(confounded.counts, confounded.metadata, STUDY.taxonomy, test=["group"])
     write_tree_report(tmp_path, result)
     page, findings = read(tmp_path), result.table.query("significant and same_as == ''")
-    assert page.text("#verdicts").startswith(f"{len(findings)} findings: {len(surviving(findings))} firm, ")
+    assert page.text("#verdicts").startswith(f"{len(surviving(findings))} firm ")
     assert page.texts("#table tbody tr:first-child [data-label=Verdict]") == ["firm"]
     page.select_option("#filter", "firm")
     assert len(listed(page)) == len(surviving(findings))
@@ -94,13 +95,13 @@ def test_the_report_on_ranks_does_the_same(read, confounded, tmp_path):
     page.fill("#search", "explained")
     page.click("#table tbody button")
     assert f"Adjusting for {DRUG} takes away" in page.text("#taxon-text")
-    assert f"Adjusted for {DRUG} (overturns it)" in page.texts("#refits text")
+    assert f"Adjusted for {DRUG}" in page.texts("#refits text")
     assert page.layout_faults(1280) == page.layout_faults(380) == []
 
 
 def test_nothing_is_claimed_of_checks_that_were_not_made(read, analyse, confounded):
     plain = analyse(confounded.counts, confounded.metadata, test=["group"], n_permutations=19, check_alternatives=False)
     page = read(plain.report())
-    assert "Only total load was checked" in page.text("#verdicts")
-    assert "These checks" not in page.text("#paragraph")
+    assert "passed the one check made, on total load" in page.text("#verdicts")
+    assert "passed checks on a threefold change in load;" in page.text("#paragraph")
     assert "hold even if total load changed threefold" in page.text("#on-load")

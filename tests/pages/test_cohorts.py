@@ -1,5 +1,6 @@
 """The report of `combine`."""
 
+from dataclasses import replace
 from uuid import uuid4
 
 import pytest
@@ -33,7 +34,7 @@ def pooled(tmp_path_factory):
 def test_a_finding_shows_each_cohort_and_whether_it_survives(read, pooled):
     result, folder = pooled
     page, found = read(folder), result.table.query("significant")
-    assert f"{found['survives'].sum()} of the {len(found)} findings survive" in page.text("#lead")
+    assert f"{found['survives'].sum()} of the {len(found)} findings survive" in page.text("#surviving")
     fragile = found[~found["survives"]].iloc[0]
     page.click(f"#table td button:text-is('{fragile.feature_id}')")
     parts = result.cohorts[result.cohorts["feature_id"] == fragile.feature_id]
@@ -73,7 +74,7 @@ LOAD, SPIKE, RANGE = {"load": "load"}, {"reference_features": ["spike-in"]}, {"l
 @pytest.mark.parametrize(
     "settings, said",
     [
-        (({}, {}), "not measured, so changes are relative to the other features"),
+        (({}, {}), "not given, so changes are relative to the other features"),
         ((LOAD, LOAD), "Changes are in absolute abundance, going by the measured total load"),
         ((LOAD, SPIKE), "only if the references are spike-ins or did not change"),
         ((RANGE, RANGE), "total load of 0.5 to 2. They are changes in absolute abundance only if the assumed"),
@@ -112,3 +113,11 @@ def test_an_unmeasured_total_gets_no_interval(read, tmp_path):
     assert " to " not in page.text("#table tbody")
     page.click("#table td button")
     assert "not measured" in page.text("#feature-text") and page.is_hidden("#forest")
+
+
+def test_a_vast_interval_does_not_stretch_the_axis(read, pooled, tmp_path):
+    parts = pooled[0].cohorts.copy()
+    parts.loc[parts["cohort"] == "D", ["ci_lower", "ci_upper"]] = -28, 28
+    write_cohort_report(tmp_path, replace(pooled[0], cohorts=parts))
+    arrows = [point for point in read(tmp_path).marks(POINTS) if point["shape"].startswith("triangle")]
+    assert [abs(arrow["log"]) < 5 for arrow in arrows[:2]] == [True, True]

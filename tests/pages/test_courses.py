@@ -47,7 +47,8 @@ def test_the_overview_marks_every_finding_and_opens_its_course(arms, read):
 
 def test_a_level_comes_with_its_warning_and_its_interaction(arms, read):
     page = read(arms.report())
-    assert "does not show that the effects differ" in page.text("#by-caution")
+    page.select_option("#term", label="week: 4 vs 0, where group is treated")
+    assert "does not show that the effects differ" in page.text("#term-answer")
     assert "where group is treated" in page.text("#term-answer")
     assert "where group is control" in page.text("#feature-text") and "× group" in page.text("#feature-text")
     assert "at each level or knot of group" in page.text("#methods-text")

@@ -50,8 +50,10 @@ def test_an_interaction_is_a_ratio_of_fold_changes_and_main_effects_say_where_th
     page.select_option("#term", label="group (treated vs control) × sex (male vs female)")
     pattern = r"The fold change from control to treated is ([\d.]+) times as large in male as in female"
     assert said(page, pattern) == pytest.approx(4, rel=0.25)
-    assert "positive interaction" in page.text("#term-answer")
-    assert "Positive interaction unless total load had a negative interaction of over" in page.text("#feature dl")
+    assert "rose more, or fell less, in male" in page.text("#term-answer")
+    assert "Rose more, or fell less, in male unless total load had a negative interaction of over" in page.text(
+        "#feature dl"
+    )
     assert {"female (baseline)", "male"} <= set(page.texts("#samples .role-legend text"))
 
 
@@ -69,7 +71,7 @@ def test_subjects_are_counted(read, analyse):
     assert "48, from 24 subjects (subject)" in page.text("#design")
     support = "Compared within subjects. Based on 48 samples from 24 subjects; group varies within all of them."
     assert support in page.text("#term-answer")
-    assert "random intercept for each subject, and standard errors were cluster-robust by subject" in page.text(
+    assert "Each subject had a random intercept, and standard errors were cluster-robust by subject" in page.text(
         "#paragraph"
     )
 
@@ -82,8 +84,9 @@ def test_clusters_are_counted_and_a_partly_paired_study_says_so(read, analyse):
     page = read(analyse(study.table, metadata, test=["group", "visit"], subject="subject", cluster="cage").report())
     assert "96, from 24 subjects (subject) in 12 clusters (cage)" in page.text("#design")
     assert "Compared between subjects. Based on 96 samples from 24 subjects." in page.text("#term-answer")
-    assert "each subject and each cluster, and standard errors were cluster-robust by cluster" in page.text(
-        "#paragraph"
+    assert (
+        "subject and each cluster had a random intercept, and standard errors were cluster-robust by cluster"
+        in page.text("#paragraph")
     )
     page.select_option("#term", label="visit: b vs a")
     assert re.search(
@@ -105,12 +108,12 @@ def test_a_known_anchor_drops_the_assumption_of_a_majority(read, analyse, settin
     assert page.text("#anchor").startswith(anchor)
     [checks] = known.run["diagnostics"]["terms"]
     total = re.match(
-        r"(?:As measured|If the reference did not).*total load was ([\d.]+) times", page.text("#total-load")
+        r"(?:As measured|If the reference did not).*total load was ([\d.]+) times", page.text("#load-statement")
     )
     assert float(total[1]) == pytest.approx(np.exp(checks["load_lfc"]), abs=0.01)
     assert "assumes that most" not in page.text("body")
     assert float(re.search(r"off ([\d.]+)-fold", page.text("#spread-answer"))[1]) == pytest.approx(4, rel=0.35)
-    assert "of at least 1 of 1" in read(known.heatmap()).text("#answer")
+    assert "selected at least once" in read(known.heatmap()).texts("#heatmap .role-title")[0]
 
 
 def test_ratios_are_not_called_absolute(read, trial):
@@ -118,7 +121,8 @@ def test_ratios_are_not_called_absolute(read, trial):
     coefficients = ratios(trial.counts, trial.metadata, reference, test=["group"])
     page = read(trial.report(selection=None, coefficients=coefficients))
     assert f"each feature's ratio to {reference}" in page.text("#lead")
-    assert f"relative to {reference}" in page.text(".strongest")
+    page.click("#steps >> text=Next")
+    assert f"relative to {reference}" in page.text("#feature .sentence")
     assert not re.search("[Ss]et A|Phase [12]|[Tt]otal load", page.text("body"))
     with pytest.raises(ValueError, match="`ratios`, which makes no selection"):
         trial.report(coefficients=coefficients)

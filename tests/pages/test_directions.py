@@ -36,7 +36,7 @@ def folder(lost):
 
 
 def test_the_counts_keep_a_mixed_finding_apart(shared):
-    assert "0 higher in treated 1 lower in treated 1 mixed" in shared.text(".tallies")
+    assert shared.text("#answer") == "1 feature was lower in treated than in control; 1 went both ways"
     assert "2 findings: 0 higher in treated, 1 lower in treated and 1 mixed." in shared.text("#term-answer")
 
 

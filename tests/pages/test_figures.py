@@ -40,7 +40,7 @@ def test_the_report_draws_any_word(read, worded):
         page.fill("#search", word)
         page.locator("#table tbody button").nth(page.texts("#table tbody button").index(word)).click()
         assert page.texts("#samples .role-title-text text") == [word]
-    assert page.locator(DRAWN).count() == 7
+    assert page.locator(DRAWN).count() == 9
 
 
 def test_the_heatmap_draws_any_word(read, worded):
@@ -89,7 +89,7 @@ def test_a_plot_that_fails_says_so_and_the_rest_works(read, trial):
     page.select_option("#term", label="diet: omnivore vs vegan")
     assert re.match("This plot could not be drawn.*TypeError", page.text("#depth"))
     assert not page.is_visible("#depth [data-format=svg]")
-    assert page.locator(DRAWN).count() == 6
+    assert page.locator(DRAWN).count() == 8
     page.fill("#search", "lost")
     page.click("#table tbody button")
     assert page.text("#feature h3") == "lost"
@@ -110,7 +110,7 @@ def test_a_plot_that_fails_inside_vega_says_so_until_it_is_drawn_again(read, tri
     page.complaints.clear()
     page.select_option("#term", label="diet: omnivore vs vegan")
     assert "could not be drawn" not in page.text("#volcano")
-    assert page.locator(DRAWN).count() == 7
+    assert page.locator(DRAWN).count() == 9
     assert page.download("#volcano [data-format=svg]").startswith(b"<svg")
 
 

@@ -41,14 +41,13 @@ def test_the_summary_counts_them_and_leads_to_them(read, analyse):
     result = analyse(STUDY.table, STUDY.metadata, test=["diet", "group"], n_permutations=19)
     page, firm = read(result.report()), holding(result.findings)
     counted = f"{len(firm)} of {len(result.findings)} findings hold even if total load changed threefold either way."
-    assert page.text("#on-load").startswith(counted)
+    assert page.text("#on-load p").startswith(counted)
     own = firm.query("term == 'group::treated' and verdict == 'firm'")
-    n_up, n_down = ((own["direction"] == way).sum() for way in ("up", "down"))
-    assert f"Of these, firm {n_up} higher in treated {n_down} lower in treated" in page.text(".tallies")
+    assert page.text("#verdicts .firm a") == f"{len(own)} firm"
 
     page.select_option("#term", index=0)
     page.fill("#search", "nothing")
-    page.click(".tallies li:has-text('treated') a[data-show-filter=firm]")
+    page.click("#verdicts .firm a")
     assert 0 <= page.locator("#filter").bounding_box()["y"] < 400
     assert sorted(listed(page)) == sorted(own["feature_id"])
     saved = pd.read_excel(io.BytesIO(page.download("#download"))).query("holds_threefold")
@@ -59,7 +58,7 @@ def test_along_a_number_the_change_is_over_the_step_that_margins_use(read, analy
     metadata = STUDY.metadata.assign(dose=(STUDY.metadata["group"] == "treated") * 100 + STUDY.metadata["age"] / 10)
     result = analyse(STUDY.table, metadata, test=["dose"], n_permutations=19)
     span = 2 * metadata["dose"].std(ddof=0)
-    said = read(result.report()).text("#on-load")
+    said = read(result.report()).text("#on-load p")
     assert said.startswith(f"{len(holding(result.findings, span))} of {len(result.findings)} findings hold")
     assert f"threefold either way per {span:.3g} units of dose." in said
 
@@ -68,8 +67,8 @@ def test_it_is_said_when_none_holds(read, trial):
     rows = trial.coefficients.table
     narrow = rows.assign(load_lfc_min=rows["load_lfc_min"].clip(lower=-math.log(2.99)))
     page = read(trial.report(coefficients=with_verdicts(replace(trial.coefficients, table=narrow))))
-    assert page.text("#on-load").startswith("No finding is sure to hold if total load changed threefold either way.")
-    assert "fell over 2.9-fold" in page.text(".strongest")
+    assert page.text("#on-load p").startswith("No finding is sure to hold if total load changed threefold either way.")
+    assert "0 firm" in page.text("#verdicts")
     page.select_option("#filter", "firm")
     assert page.text("#table tbody") == "Nothing matches."
 
@@ -88,7 +87,7 @@ def test_saved_results_are_counted_if_they_hold_margins(read, tmp_path, version,
         rows.loc[found, ["load_lfc_min", "load_lfc_max"]] = [[-1.2, math.inf], [-1, math.inf]]
     write_report(tmp_path, None, with_verdicts(replace(saved, table=rows)))
     page = read(tmp_path)
-    assert page.text("#on-load").startswith(said)
+    assert page.text("#on-load p").startswith(said)
     assert page.locator("#filter [value=firm]").count() == (version > 1)
 
 
@@ -96,11 +95,14 @@ def test_saved_results_are_counted_if_they_hold_margins(read, tmp_path, version,
 def test_the_report_on_ranks_counts_each_test_once(read, tmp_path, load):
     result = ranks(STUDY.table, STUDY.metadata, STUDY.taxonomy, test=["group"], load=load)
     write_tree_report(tmp_path, result)
-    page, findings = read(tmp_path), result.table.query("significant and same_as == ''")
+    page, findings = (
+        read(tmp_path),
+        result.table.query("significant and same_as == '' and (rank != 'domain' or @load == 'load')"),
+    )
     assert re.search(r"unless .*total load", page.text("#table tbody"))
     if load:
         assert "threefold" not in page.text("body")
         return
-    assert page.text("#on-load").startswith(f"{len(holding(findings))} of {len(findings)} findings hold")
+    assert page.text("#on-load p").startswith(f"{len(holding(findings))} of {len(findings)} findings hold")
     page.select_option("#filter", "firm")
     assert len(listed(page)) == (findings["verdict"] == "firm").sum()

@@ -49,10 +49,13 @@ def test_rows_are_the_features_that_reach_the_minimum_coloured_by_signed_count(p
 def test_the_saved_picture_is_blank_just_where_a_feature_is_absent(page, trial):
     samples, rows = page.texts(IDS), rows_of(page)
     [cells], [frame] = page.marks("#heatmap .cells_marks path"), [page.locator("#heatmap svg").bounding_box()]
+    page.evaluate("figure.savedWidth = figure.width")
     png = Image.open(io.BytesIO(page.download("#heatmap [data-format=png]"))).convert("RGB")
     assert len(samples) == 60
     for feature, row in rows.items():
-        y = row["box"]["y"] + row["box"]["height"] / 2 - frame["y"]
+        y = (
+            row["box"]["y"] + row["box"]["height"] / 2 - frame["y"] - frame["height"] + png.height / 3
+        )  # under its title
         xs = [cells["box"]["x"] + (i + 0.5) * cells["box"]["width"] / 60 - frame["x"] for i in range(60)]
         drawn = [png.getpixel((int(3 * x), int(3 * y))) != (255, 255, 255) for x in xs]
         assert drawn == (trial.counts.loc[samples, feature] > 0).tolist()
@@ -110,7 +113,7 @@ def test_the_default_minimum_keeps_all_of_set_a_and_says_so(read, trial):
 
 def test_a_minimum_that_nothing_reaches_is_explained(read, trial):
     page = read(trial.heatmap(min_count=1000))
-    assert f"The highest is {trial.selection.table['count'].max():.0f} of" in page.text("#answer")
+    assert f"The highest is {trial.selection.table['count'].max():.0f} of" in page.text("#lead")
 
 
 def test_a_run_that_selects_nothing_still_shows_presence(read, analyse):
@@ -119,7 +122,7 @@ def test_a_run_that_selects_nothing_still_shows_presence(read, analyse):
     empty = analyse(twins, pd.DataFrame({"group": ["a"] * 10 + ["b"] * 10}, twins.index), test=["group"])
     assert empty.selection.table["count"].max() == 0
     page = read(empty.heatmap())
-    assert "was selected even once" in page.text("#answer")
+    assert "was selected even once" in page.text("#lead")
     assert [row["signed"] for row in rows_of(page).values()] == [0] * 30
     assert read(empty.report()).text("#answer").startswith("No feature")
 
@@ -133,3 +136,14 @@ def test_a_long_map_is_paged_with_the_highest_counts_first(read, analyse):
     second = rows_of(page)
     assert set(first) | set(second) == set(long.selection.table.dropna(subset="count").index)
     assert max(abs(row["signed"]) for row in second.values()) <= min(abs(row["signed"]) for row in first.values())
+
+
+def test_rows_can_be_searched_and_sorted(read, trial):
+    page = read(trial.heatmap())
+    page.select_option("#row-order", "presence")
+    seen = (trial.counts.loc[trial.run["samples"]["ids"], list(rows_of(page))] > 0).sum()
+    assert seen.is_monotonic_decreasing and seen.nunique() > 3
+    page.fill("#search", "LOST")
+    assert list(rows_of(page)) == ["lost"]
+    page.fill("#search", "no such feature")
+    assert page.is_visible("#no-rows") and page.is_hidden("#heatmap")

@@ -53,7 +53,7 @@ def test_a_slope_can_be_drawn_whatever_its_unit(read, analyse, unit):
     study = simulate(n_features=40)
     dose = (study.metadata["group"] == "treated") + study.metadata["age"] / 200
     page = read(analyse(study.table, study.metadata.assign(dose=unit * dose), test=["dose"]).report())
-    assert page.locator("figure:not(#refits) .plot > svg").count() == 7
+    assert page.locator("figure:not(#refits) .plot > svg").count() == 8
     assert page.layout_faults(360) == []
 
 

@@ -8,8 +8,9 @@ import pytest
 
 from q2_ifaa.core import estimate
 from q2_ifaa.pages.words.load import TotalLoad
-from q2_ifaa.pages.words.methods import paragraph
 from q2_ifaa.simulate import simulate
+
+from .conftest import methods_of
 
 STUDY = simulate(n_samples=40, n_features=40, changed=0.9, fold=(1.5, 12), spread=1, seed=1)  # with no majority
 
@@ -29,11 +30,11 @@ def total_load(run):
 
 
 def test_a_doubtful_anchor_is_said_at_the_top_with_its_cure(shared):
-    assert shared.texts("header #warnings li:first-child code") == ["load", "load_fold_range"]
-    assert "This is not a measurement" in shared.text("#total-load")
+    assert shared.texts("header #warnings .line:first-child .message code") == ["load", "load_fold_range"]
+    assert "This is not a measurement" in shared.text("#load-statement")
     assert "assumes that most features did not change" not in shared.text("body")
     assert "the total of all features" in shared.text("#paragraph")
-    assert "unless total load" in shared.text(".strongest")
+    assert "unless total load" in shared.text("#feature")
     shared.click("#warnings a")
     assert 0 <= shared.locator("#load-slider").bounding_box()["y"] < 300
 
@@ -45,7 +46,7 @@ def test_a_margin_reads_as_its_number(shared, doubtful, way, verb, end):
     shared.click("#table tbody button")
     pattern = rf"(?i){'higher' if way == 'up' else 'lower'} in treated unless total load {verb} over ([\d.]+)-fold"
     for part in ("#table tbody", "#feature dl"):
-        assert float(re.search(pattern, shared.text(part))[1]) == pytest.approx(math.exp(abs(row[end])), rel=0.05)
+        assert 0.9 < float(re.search(pattern, shared.text(part))[1]) / math.exp(abs(row[end])) <= 1
     shared.fill("#search", "")
 
 
@@ -80,7 +81,7 @@ def test_the_control_shows_which_findings_remain(read, folder, doubtful):
 @pytest.mark.parametrize(
     ("settings", "grounds", "method"),
     [
-        ({}, "This is not a measurement", "Total load was not measured"),
+        ({}, "This is not a measurement", "Without a total load"),
         ({"trust_majority": True}, "follows if most features did not change", "relative to the majority"),
         ({"load": "some"}, "Going by the samples in which it was measured", "in which it was measured (some)"),
         ({"load_fold_range": [2, 4]}, "the range that you gave, 2 to 4", "between 2 and 4"),
@@ -88,14 +89,15 @@ def test_the_control_shows_which_findings_remain(read, folder, doubtful):
 )
 def test_each_anchor_states_the_change_and_only_a_measured_one_has_an_interval(settings, grounds, method):
     metadata = STUDY.metadata.assign(some=STUDY.metadata["load"][:16])
-    run = estimate(STUDY.table, metadata, test=["group"], n_permutations=19, **settings)[1].run
+    result = estimate(STUDY.table, metadata, test=["group"], n_permutations=19, **settings)[1]
+    run = result.run
     [checks], statement = run["diagnostics"]["terms"], total_load(run).statement()
     assert grounds in statement
     said = re.search(r"([\d.]+) times as high in treated as in control(?: \(95% CI ([\d.]+) to ([\d.]+)\))?", statement)
     errors = np.array([0, -1, 1] if "load" in settings else [0])
     expected = np.exp(checks["load_lfc"] + 1.96 * checks["load_lfc_se"] * errors)
     assert [float(number) for number in said.groups() if number] == pytest.approx(expected, rel=0.05)
-    assert method in paragraph(run)
+    assert method in methods_of(result)
 
 
 def test_with_a_measured_load_a_margin_is_the_error_that_it_may_have(read, analyse):
@@ -103,7 +105,7 @@ def test_with_a_measured_load_a_margin_is_the_error_that_it_may_have(read, analy
     known = analyse(study.table, study.metadata, test=["group"], load="load", n_permutations=19)
     said = re.search(r"total load was mismeasured over ([\d.]+)-fold", read(known.report()).text("#feature dl"))
     spare = known.findings["load_lfc_max"].iloc[0] - known.run["diagnostics"]["terms"][0]["load_lfc"]
-    assert float(said[1]) == pytest.approx(math.exp(spare), rel=0.05)
+    assert 0.9 < float(said[1]) / math.exp(spare) <= 1
 
 
 @pytest.mark.parametrize(
@@ -111,6 +113,9 @@ def test_with_a_measured_load_a_margin_is_the_error_that_it_may_have(read, analy
     [
         (0, 2.43, "unless total load rose over 2.4-fold"),
         (1 / 63, math.inf, "unless total load fell over 60-fold"),
+        (0, 2.999, "unless total load rose over 2.9-fold"),
+        (0, 25.5, "unless total load rose over 20-fold"),
+        (2.41, math.inf, "only if total load rose at least 2.5-fold"),
         (0, 1.02, "unless total load rose at all"),
         (0, 0.98, "only if total load fell"),
         (0, 0.5, "only if total load fell at least 2-fold"),

@@ -34,7 +34,7 @@ def test_the_report_shows_names_exactly(read, odd):
         page.fill("#search", feature)
         assert feature in page.locator("#table tbody button").all_inner_texts()
     assert page.locator("i, u, s, main em:text('x')").count() == 0
-    assert "The taxonomy lacks 59 features, shown by id" in page.text("#summary")
+    assert "The taxonomy lacks 59 features, shown by id" in page.text("#notes")
 
 
 def test_the_heatmap_shows_names_exactly(read, odd):
@@ -89,4 +89,4 @@ def test_a_collapsed_table_names_itself(read, analyse):
     page = read(collapsed.report())
     assert page.text("#feature h3") == short_name(lineage, ";") != lineage
     assert page.texts("#feature-text .tag") == [lineage]
-    assert "The taxonomy was not used" in page.text("#summary")
+    assert "The taxonomy was not used" in page.text("#notes")

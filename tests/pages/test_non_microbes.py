@@ -22,7 +22,7 @@ def test_their_shares_and_the_command_are_given(analyse, read):
     text = read(result.report()).text("#warnings")
     assert "23% where group is control, 80% where group is treated" in text
     assert f"1 of the {len(result.findings)} findings" in text
-    assert read(result.report()).texts("#warnings code")[0].startswith("qiime taxa filter-table")
+    assert read(result.report()).texts("#warnings .message code")[0].startswith("qiime taxa filter-table")
     assert f"1 of the {len(result.findings)} findings" in read(result.report(table=None)).text("#warnings")
 
 

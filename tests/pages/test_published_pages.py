@@ -29,7 +29,7 @@ def test_the_heatmap(read, run, tmp_path):
 def test_the_report(read, run, tmp_path):
     write_report(tmp_path, *run)
     page = read(tmp_path)
-    assert page.text("#answer").startswith(f"{run[0].table['associated'].sum()} of ")
+    assert sum(map(int, re.findall(r"\d+", page.text("#answer")))) == run[0].table["associated"].sum()
     assert "family-wise error rate of 20%, as the features of set A" in page.text("#lead")
     methods = page.text("#methods-text")
     assert re.search("IFAA .* as implemented in.*extended BIC.*The findings are the features of set A.*Chen J", methods)
@@ -44,5 +44,5 @@ def test_a_feature_of_set_a_that_has_no_fold_change(read, run, tmp_path):
     selection, coefficients = with_set_a_as_findings(selection, replace(coefficients, table=rows))
     write_report(tmp_path, selection, coefficients, table)
     page = read(tmp_path)
-    page.click(".strongest a")
+    page.locator("#leading .names_marks text").first.click()
     assert re.search("(Higher|Lower).*too few samples with the reference", page.text("#feature"))

@@ -27,7 +27,7 @@ def test_pooled_ranks_say_where_the_error_rate_holds(read, tmp_path):
     studies = [simulate(40, 40, cohort=cohort) for cohort in range(3)]
     write_cohort_report(tmp_path, combine([ranks(s.table, s.metadata, s.taxonomy, test=["group"]) for s in studies]))
     page = read(tmp_path)
-    assert "taxa and features changed" in page.text("#answer")
+    assert " taxa were higher" in page.text("#answer")
     assert "5% at each rank" in page.text("#lead")
 
 

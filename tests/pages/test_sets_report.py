@@ -29,7 +29,7 @@ def folder(result, tmp_path_factory):
 
 def test_each_member_is_shown_with_its_own_effect(result, folder, read):
     page = read(folder)
-    assert page.text("#answer") == "2 of 3 sets changed with group"
+    assert page.text("#answer") == "1 set was higher and 1 lower in treated than in control"
     assert page.layout_faults(420) == []
     page.get_by_role("button", name="risen", exact=True).click()
     page.select_option("#measure", "fold")

@@ -37,7 +37,7 @@ def test_a_large_tree_is_readable_and_accounts_for_every_finding(read, ranked):
     named = {box["tip"][0]: box for box in boxes}
     assert (named[NAME]["fill"], named["Fallen"]["fill"]) == ("#1763a6", "#b85400")
     assert max(box["y2"] for box in boxes) < 1200
-    own = rows.reset_index().query("significant and same_as == ''")["index"]
+    own = rows.reset_index().query("significant and same_as == '' and rank != 'domain'")["index"]
     folded = len(set(own) - {box["feature"] for box in boxes if not box["tip"][0].startswith("In ")})
     saved = ElementTree.fromstring(page.download("#tree [data-format=svg]"))
     assert f"{folded} more findings lie in folded branches" in " ".join(saved.itertext())
@@ -61,3 +61,24 @@ def test_a_click_leads_to_a_taxons_samples_and_children(read, ranked):
     assert pd.Series(dots).corr(share) > 0.99
     page.click("#trail button")
     assert "Fallen" in [box["tip"][0] for box in page.marks(BOXES)]
+
+
+def test_a_taxon_is_drawn_with_its_main_member_and_says_what_its_finding_rests_on(read, tmp_path):
+    study = simulate(60, 300, changed=0.3, absent=0, spread=0.5, noise=0.4)
+    table, taxonomy, treated = study.table.copy(), study.taxonomy.copy(), study.metadata["group"] == "treated"
+    ids = study.truth.index[study.truth == 0][:4]
+    taxonomy[ids] = [f"d__Bacteria; p__{name}" for name in ("A; c__Main", "A; c__Minor", "B; c__Big", "B; c__Small")]
+    table[ids[::2]] *= 100
+    table.loc[treated, ids[1:3]] *= 8
+    write_tree_report(tmp_path, ranks(table, study.metadata, taxonomy, test=["group"]))
+    page = read(tmp_path)
+    boxes = {box["tip"][0]: box for box in page.marks(BOXES)}
+    shares = table[ids[:2]].div(table.sum(axis=1), axis=0).mean()
+    assert boxes["Main"]["size"] == f"{shares.iloc[0] / shares.sum():.0%}"
+    assert boxes["Main"]["y"] < boxes["Minor"]["y"]
+    assert boxes["B"]["size"].endswith("†")
+    assert all(box["label"] for box in page.marks(BOXES))
+    assert boxes["Bacteria"]["fill"] == "#efece4"
+    assert "undefined" not in page.saved_text("tree")
+    page.click("#tree text:text-is('B')")
+    assert "The other members do not show this change" in page.text("#taxon-text")

@@ -14,7 +14,7 @@ def test_coefficients_have_one_row_per_feature_and_lose_nothing(pilot_results):
         for row in table.replace([np.inf, -np.inf], np.nan).fillna("").to_dict("records"):
             found, suffix = wide.loc[row.pop("feature_id")], row.pop(key)
             for column, value in row.items():
-                name = column if column == "n_present" else f"{prefix}{column}::{suffix}"
+                name = column if column in ("n_present", "mean_relative_abundance") else f"{prefix}{column}::{suffix}"
                 assert found[name] == (str(value) if isinstance(value, bool) else value), name
 
 

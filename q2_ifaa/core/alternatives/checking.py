@@ -41,7 +41,9 @@ def check_alternatives(
     trial = Trial(anchor, findings, Refitter(table, metadata, study, tree, findings.nodes))
     sheet = read_sheet(metadata, study, trial.terms)
     if load := unused_load(sheet.usable, study):
-        sheet = Sheet([each for each in sheet.usable if each is not load], {**sheet.passed_over, load.name: "seems_a_load"})
+        sheet = Sheet(
+            [each for each in sheet.usable if each is not load], {**sheet.passed_over, load.name: "seems_a_load"}
+        )
         run = with_remarks(run, [offer(load, study)])
     groupings, others = find_groupings(trial, sheet.usable)
     few_groups, tried = too_few_groups(trial), adjust_for_columns(trial, others, sheet.usable)

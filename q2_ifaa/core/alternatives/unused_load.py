@@ -20,14 +20,15 @@ def unused_load(columns: list[Unnamed], study: Study) -> Unnamed | None:
     for column in columns:
         words = {*words_in(column.name.replace("PCR", "pcr"))}
         named = words & _AMOUNTS and words <= _AMOUNTS | _QUALIFIERS | _UNITS
-        if named and not (column.is_labels or column.name in study.settings.try_adjusting) and np.nanmin(column.values) > 0:
+        asked = column.name in study.settings.try_adjusting
+        if named and not (column.is_labels or asked) and np.nanmin(column.values) > 0:
             return column
     return None
 
 
 def offer(column: Unnamed, study: Study) -> Remark:
     message = (
-        f"If the column {column.name!r} is the measured total of all microbes, give it as `load`: the changes are then "
+        f"Give the column {column.name!r} as `load` if it is the measured total of all microbes: the changes are then "
         "in absolute abundance. It was not tried as another explanation of the findings."
     )
     replaced = ["load_fold_range"] * bool(len(study.settings.load_fold_range))

@@ -14,7 +14,7 @@ Stratum = Literal["independent", "within", "between", "both"]
 StudyAction = Literal["estimate", "published", "ratios", "ranks", "sets"]
 Fate = Literal[
     "in_model", "empty", "constant", "ids", "unrelated_to_terms", "unrelated_to_findings", "no_findings", "untried",
-    "one_side", "nested", "subject_ids", "inseparable", "adjusted", "grouping",
+    "one_side", "nested", "subject_ids", "inseparable", "adjusted", "grouping", "seems_a_load",
 ]  # fmt: skip
 Cure = dict[str, Any]  # settings, each with its whole new value; None unsets one
 

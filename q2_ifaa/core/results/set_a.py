@@ -9,8 +9,6 @@ import numpy as np
 from ..datatypes import SIGNED_COUNT, Coefficients, Selection
 from ..record import TermFigures, settings_of
 
-# Of a feature's largest signed count. Without it, one stray selection would list a feature under a second term.
-LEAST_SHARE = 0.5
 NO_ESTIMATE = "In set A, but it shares too few samples with the reference for a fold change."
 
 
@@ -19,7 +17,7 @@ def with_set_a_as_findings(selection: Selection, coefficients: Coefficients) -> 
     rows, run = coefficients.table, coefficients.run
     features = selection.table.loc[rows["feature_id"].unique()]
     signed = features[[SIGNED_COUNT + term["name"] for term in run["model"]["terms"]]].to_numpy()
-    carries = (np.abs(signed) >= LEAST_SHARE * np.abs(signed).max(axis=1, keepdims=True)).ravel()
+    carries = selection.carrying_terms().loc[features.index].to_numpy().ravel()
     found = carries & np.repeat(features["associated"].to_numpy(), signed.shape[1])
     q = np.where(carries, np.repeat(features["p_fwer"].to_numpy(), signed.shape[1]), 1)
     estimated = rows["lfc"].notna().to_numpy()

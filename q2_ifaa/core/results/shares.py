@@ -17,4 +17,6 @@ def mean_shares(table: Table) -> pd.Series:
 
 
 def with_shares(result: Coefficients, shares: pd.Series) -> Coefficients:
-    return replace(result, table=result.table.assign(mean_relative_abundance=result.table["feature_id"].map(shares)))
+    """To eight digits, so that counts and their proportions give the same table."""
+    rounded = shares.map("{:.8g}".format).astype(float)
+    return replace(result, table=result.table.assign(mean_relative_abundance=result.table["feature_id"].map(rounded)))

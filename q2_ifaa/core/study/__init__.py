@@ -9,6 +9,7 @@ from .checked import Study, check_study
 from .cures import whole_cure
 from .metadata.column_names import TIMES, mentions, names_a_measure, names_an_occasion, names_labels, words_in
 from .metadata.columns import as_metadata, read_cells
+from .metadata.visits import name_times, order_by_names
 from .model.curves import place_knots, spline_basis
 from .model.design import Design
 from .model.parameters import check_settings
@@ -59,12 +60,14 @@ __all__ = [
     "listed",
     "lowest_values",
     "mentions",
+    "name_times",
     "names_a_measure",
     "names_an_occasion",
     "names_labels",
     "narrowed",
     "nearest",
     "non_microbes_warning",
+    "order_by_names",
     "partners",
     "place_knots",
     "proved_steps",

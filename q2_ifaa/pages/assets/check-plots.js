@@ -62,7 +62,7 @@ function spreadSpec(term, rows, width) {
     description: `Spread of effects, ${term.title}`,
     title: {
       text: wrap(term.title, inner, 13),
-      subtitle: wrap(`${DATA.basis}${nVague ? ` Not drawn: ${counted(nVague, "vague estimate")}.` : ""}`, inner),
+      subtitle: wrap(sentences(ifSaving(term.basis), nVague && `Not drawn: ${counted(nVague, "vague estimate")}.`), inner),
       fontSize: 12,
       frame: "group",
       offset: 6,

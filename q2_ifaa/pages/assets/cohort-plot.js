@@ -31,8 +31,21 @@ function cohortPanel(row, key, title, width) {
     };
   });
   const drawn = marks.filter((mark) => !mark.absent);
+  // A vast interval is cut with an arrow, or it would squeeze the others into a line.
+  const [least, most] = vega.extent([0, ...drawn.map((mark) => mark.log)]);
+  const slack = Math.min(1.5 * vega.quantiles(drawn, [0.5], (mark) => mark.high - mark.log)[0], Math.log(100));
+  const ends = drawn.flatMap((mark) => [Math.max(mark.low, least - slack), Math.min(mark.high, most + slack)]);
+  const domain = span([0, ...ends]);
   const i2 = row[key === "fold" ? "lfc_i2" : "log_odds_i2"];
-  const x = ratioChannel("log", span([0, ...drawn.flatMap((mark) => [mark.low, mark.high])]), inner, title[1]);
+  const x = ratioChannel("log", domain, inner, title[1]);
+  const arrows = drawn
+    .flatMap((mark) => [
+      mark.low < domain[0] && { ...mark, log: domain[0], shape: "triangle-left" },
+      mark.high > domain[1] && { ...mark, log: domain[1], shape: "triangle-right" },
+    ])
+    .filter(Boolean)
+    .map((arrow) => ({ ...arrow, fill: arrow.colour, area: 35 }));
+  const intervals = drawn.map((m) => ({ ...m, low: Math.max(m.low, domain[0]), high: Math.min(m.high, domain[1]) }));
   const y = raw("y");
   const text = (field, pixels, mark) =>
     layer(marks, { type: "text", ...mark }, { x: { value: pixels }, y, text: { field } });
@@ -43,12 +56,12 @@ function cohortPanel(row, key, title, width) {
     layer: [
       layer([{ log: 0 }], { type: "rule", color: COLOURS.soft }, { x }),
       layer(
-        drawn,
+        intervals,
         { type: "rule", strokeWidth: 1.5 },
         { x: { ...x, field: "low" }, x2: { field: "high" }, y, color: raw("colour", "nominal") },
       ),
       layer(
-        drawn,
+        [...drawn, ...arrows],
         { type: "point", opacity: 1 },
         {
           x,
@@ -76,7 +89,11 @@ function cohortSpec(term, row, width) {
     description: `${fullName(row.feature)} over cohorts`,
     title: heading(
       fitName(row.feature, width * 0.76),
-      `${term.title}. ${term.meaning} ${DATA.basis} Lines are 95% intervals.`,
+      sentences(
+        `${term.title}.`,
+        ifSaving(`${term.meaning} ${term.basis}`),
+        "Lines are 95% intervals. A filled square is a finding in that cohort by itself.",
+      ),
       width,
     ),
     spacing: 14,

@@ -6,28 +6,24 @@ const FILTERS = { ...ROW_FILTERS, alone: (row) => row.forest.only_in };
 function rowsOf(term) {
   const rows = term.forests.map((forest) => {
     const entries = Object.entries(DATA.features).map(([key, values]) => [key, values[forest.position]]);
-    const feature = Object.fromEntries(entries);
+    const feature = { ...Object.fromEntries(entries), position: forest.position };
     return { ...readRow(term, forest.position), feature, forest: { ...forest, feature } };
   });
   return rows.sort(surestFirst);
 }
 
-const state = { term: null, rows: [], chosen: null, table: null, listed: [] };
+const state = { term: null, rows: [], chosen: null, picked: null, table: null, listed: [] };
 const forest = new Figure("forest");
 const steps = new Steps($("steps"), (step) => choose(state.listed[state.listed.indexOf(state.chosen) + step]));
 const canLeaveOut = DATA.cohorts.length > 2;
 
 function showTerm(term) {
-  const open = (row) => {
-    choose(row);
-    reveal("chosen-feature");
-  };
   const survival = (row) => (!row.way ? "" : row.forest.survives ? "yes" : "no");
   const name = {
     title: "Feature",
     key: (row) => row.feature.name,
     cell: (row) => [
-      button(row.feature.name, () => open(row)),
+      button(row.feature.name, () => openFeature(row.feature.position)),
       element("div", "tag", row.feature.tag || row.forest.rank),
     ],
   };
@@ -48,10 +44,21 @@ function showTerm(term) {
   $("filter").value = term.nFindings ? "findings" : alone ? "alone" : "all";
   filterTable();
   $("chosen-feature").hidden = !rows.length;
-  if (rows.length) choose(state.listed[0] ?? rows[0]);
+  if (rows.length) show(rows.find((row) => row.feature.position === state.picked) ?? state.listed[0] ?? rows[0]);
 }
 
+function openFeature(position) {
+  choose(state.rows.find((row) => row.feature.position === position));
+  reveal("chosen-feature");
+}
+
+// It stays chosen in another comparison.
 function choose(row) {
+  state.picked = row.feature.position;
+  show(row);
+}
+
+function show(row) {
   const { term, listed } = state;
   state.chosen = row;
   steps.allow(listed.indexOf(row) > 0, listed.indexOf(row) < listed.length - 1);
@@ -103,4 +110,4 @@ $("search").oninput = () => {
   if ($("search").value) $("filter").value = "all";
   filterTable();
 };
-offerTerms(showTerm);
+setUpAnswer({ rowsOf, showTerm: offerTerms(showTerm), openFeature });

@@ -21,15 +21,27 @@ function timeChannel(width, titled = true) {
   return { ...number("x"), scale, axis: { ...axis, ...ticks } };
 }
 
-// A band from `lower` to `upper` around a line through `y`'s field, both cut off at the panel's edge.
+// Numbers each stretch of `points` that a line may join. It ends at a gap, which is null; unordered visits are all apart.
+function inStretches(points) {
+  let stretch = 0;
+  const placed = points.map((point) => {
+    if (!point || !COURSES.ordered) stretch++;
+    return point && { ...point, stretch };
+  });
+  return placed.filter(Boolean);
+}
+
+// A band from `lower` to `upper` around a line through `y`'s field, both cut off at the panel's edge. A point that is
+// alone in its stretch gets a dot and an interval.
 function bandLayers(points, x, y, color, interpolate) {
+  const isAlone = (point) => !points.some((p) => p !== point && p.stretch === point.stretch && p.kind === point.kind);
+  const [alone, joined] = [true, false].map((wanted) => points.filter((point) => isAlone(point) === wanted));
+  const [interval, detail] = [{ x, y: { ...y, field: "lower" }, y2: { field: "upper" }, color }, { field: "stretch" }];
   return [
-    layer(
-      points,
-      { type: "area", opacity: 0.2, clip: true, interpolate },
-      { x, y: { ...y, field: "lower" }, y2: { field: "upper" }, color },
-    ),
-    layer(points, { type: "line", strokeWidth: 2.5, clip: true, interpolate }, { x, y, color }),
+    layer(joined, { type: "area", opacity: 0.2, clip: true, interpolate }, { ...interval, detail }),
+    layer(joined, { type: "line", strokeWidth: 2.5, clip: true, interpolate }, { x, y, color, detail }),
+    layer(alone, { type: "rule", strokeWidth: 2.5, clip: true }, interval),
+    layer(alone, { type: "circle", size: 70, opacity: 1 }, { x, y, color }),
   ];
 }
 
@@ -39,12 +51,12 @@ function readFits(position) {
   const numbers = new Float32Array(bytes(COURSES.fits[position]).buffer);
   const places = COURSES.grids.flatMap((grid, kind) => grid.map((x) => ({ x, kind })));
   return [0, places.length].map((start) =>
-    places
-      .map((place, i) => {
+    inStretches(
+      places.map((place, i) => {
         const [mean, margin] = numbers.subarray(2 * (start + i));
-        return { ...place, mean, lower: mean - margin, upper: mean + margin };
-      })
-      .filter((point) => !Number.isNaN(point.mean)),
+        return Number.isNaN(mean) ? null : { ...place, mean, lower: mean - margin, upper: mean + margin };
+      }),
+    ),
   );
 }
 
@@ -89,7 +101,7 @@ function courseSpec(feature, [presenceText, ratiosText], width) {
   return {
     description: `Course of ${fullName(feature)} over ${time}`,
     nMarks: 2 * x.length,
-    title: heading(fitName(feature, width * 0.76), DATA.basis, width),
+    title: heading(fitName(feature, width * 0.76), ifSaving(DATA.basis), width),
     spacing: 12,
     vconcat: [
       {
@@ -97,7 +109,7 @@ function courseSpec(feature, [presenceText, ratiosText], width) {
         height: 240,
         layer: [
           layer(
-            subjects ? samples : [],
+            subjects && COURSES.ordered ? samples : [],
             { type: "line", strokeWidth: 1, opacity: faint },
             { x: above, y, detail: { field: "subject" }, color: passing ? { value: COLOURS.soft } : color },
           ),
@@ -120,7 +132,8 @@ const rowsAlong = (series, position) =>
 // The series with the most findings, in their own order, and a sentence on any others.
 function leadingSeries(most) {
   const count = (series) => series.points.reduce((sum, { term }) => sum + DATA.terms[term].nFindings, 0);
-  const kept = new Set(COURSES.series.toSorted((a, b) => count(b) - count(a)).slice(0, most));
+  const leads = (series) => series.points.some(({ term }) => term === DATA.lead);
+  const kept = new Set(COURSES.series.toSorted((a, b) => leads(b) - leads(a) || count(b) - count(a)).slice(0, most));
   const note = kept.size < COURSES.series.length ? `Only the ${kept.size} with the most findings fit.` : "";
   return [COURSES.series.filter((series) => kept.has(series)), note];
 }
@@ -160,13 +173,16 @@ function effectsSpec(feature, width) {
       const x = timeChannel(inner);
       const y = ratioChannel("mean", span([0, ...ends]), 220, along[i][0].row.term[scale]);
       const start = series.start === null ? [] : [{ x: series.start, mean: 0, lower: 0, upper: 0 }];
+      const places = [...start, ...series.points].map((point) => point.x).sort((a, b) => a - b);
+      const known = [...start, ...points[i]].map((point) => ({ ...point, kind: 0 }));
+      const course = inStretches(places.map((place) => known.find((point) => point.x === place)));
       return {
         title: { text: wrap(series.title, inner, 13.5), fontSize: 12, frame: "group", offset: 6 },
         width: inner,
         height: 130,
         layer: [
           layer([{ mean: 0 }], { type: "rule", color: COLOURS.soft }, { y }),
-          ...bandLayers([...start, ...points[i]], x, y, { value: COLOURS.grey }, "linear"),
+          ...bandLayers(course, x, y, { value: COLOURS.grey }, "linear"),
           layer(
             points[i],
             { type: "rule", clip: true },
@@ -179,6 +195,7 @@ function effectsSpec(feature, width) {
     return { spacing: PANEL_GAP, columns, concat: panels };
   });
   const notes = [onPresence && "Fold changes are of abundance where present, and odds ratios of being seen.", note];
+  notes.push(ifSaving(DATA.basis));
   return {
     description: `Effects on ${fullName(feature)} over ${COURSES.time}`,
     title: heading(`Effects on ${fitName(feature, width * 0.6)}`, notes.filter(Boolean).join(" "), width),
@@ -187,15 +204,18 @@ function effectsSpec(feature, width) {
   };
 }
 
-// The features with a finding at some time, the surest first.
+const inLeadingGroup = ({ row }) => row.term.group === DATA.terms[DATA.lead].group;
+const leadingFirst = (a, b) => inLeadingGroup(b) - inLeadingGroup(a) || a.row.p - b.row.p;
+
+// The features with a finding at some time: those of the leading kind of comparison, and then the surest.
 function whenRows() {
   return FEATURES.map((feature) => {
     const rows = COURSES.series.flatMap((series) => rowsAlong(series, feature.position));
-    const surest = rows.filter(({ row }) => row.way).sort((a, b) => a.row.p - b.row.p)[0];
+    const surest = rows.filter(({ row }) => row.way).sort(leadingFirst)[0];
     return surest && { feature, ...surest };
   })
     .filter(Boolean)
-    .sort((a, b) => a.row.p - b.row.p);
+    .sort(leadingFirst);
 }
 
 function whenSpec(features, extent, width) {
@@ -206,7 +226,9 @@ function whenSpec(features, extent, width) {
   const [shown, note] = leadingSeries(Math.max(1, Math.floor(room / Math.max(most * 14 + PANEL_GAP, 130))));
   const panel = Math.min(room / shown.length, most * 60 + 100);
   // Features that moved the same way at the same time come together.
-  const sorted = features.toSorted((a, b) => kindOf(a.row.way) - kindOf(b.row.way) || a.x - b.x);
+  const sorted = features.toSorted(
+    (a, b) => inLeadingGroup(b) - inLeadingGroup(a) || kindOf(a.row.way) - kindOf(b.row.way) || a.x - b.x,
+  );
   const sizeOf = (series) => (panel - PANEL_GAP) / series.points.length;
   const cells = sorted.flatMap(({ feature }, i) =>
     shown.flatMap((series, j) =>
@@ -234,7 +256,7 @@ function whenSpec(features, extent, width) {
     const times = series.points.map(({ x }, k) => ({
       x: j * panel + (k + 0.5) * sizeOf(series),
       y: -6,
-      label: fit(COURSES.levels[x] ?? brief(x), sizeOf(series), 11),
+      label: cut(COURSES.levels[x] ?? brief(x), sizeOf(series), 11),
     }));
     return [{ x: (j + 0.5) * panel - PANEL_GAP / 2, y: -11 - 13 * title.length, label: title }, ...times];
   });
@@ -250,7 +272,7 @@ function whenSpec(features, extent, width) {
   const box = { x: raw("from"), x2: { field: "to" }, y: raw("top"), y2: { field: "bottom" } };
   const shade = "Blue is a fold change above 1 and orange one below, darkest from eightfold on; grey has no estimate.";
   const marks = "A mark is a finding; a hollow one rests on presence.";
-  const notes = [extent, `Columns are values of ${COURSES.time}.`, shade, marks, DATA.basis, note];
+  const notes = [extent, `Columns are values of ${COURSES.time}.`, shade, marks, ifSaving(DATA.basis), note];
   return {
     description: "Which features differ when",
     title: heading("Which features differ when", notes.filter(Boolean).join(" "), width),
@@ -273,7 +295,7 @@ function whenSpec(features, extent, width) {
 }
 
 class Courses {
-  // `cells` holds the samples' data by feature, and `onChoose` gets the position of a feature chosen here.
+  // `cells` holds the samples' data by feature, and `onChoose` gets the positions of a feature chosen here, and any term.
   constructor(cells, onChoose) {
     this.cells = cells;
     this.course = cells && new Figure("course");
@@ -290,14 +312,13 @@ class Courses {
     const rows = whenRows();
     $("when-card").hidden = !rows.length;
     if (!rows.length) return;
-    const figure = new Figure("when", (position) => {
-      onChoose(position);
+    const figure = new Figure("when", (position, term) => {
+      onChoose(position, term);
       $("course-card").focus({ preventScroll: true });
       $("course-card").scrollIntoView({ block: "start" });
     });
     const pages = new Pager($("when-pages"), WHEN_ROWS, "feature", (features) => {
-      const extent = features.length < rows.length && `${pages.extent}, taking the surest first.`;
-      figure.draw((width) => whenSpec(features, extent, width));
+      figure.draw((width) => whenSpec(features, pages.share, width));
     });
     pages.show(rows);
   }

@@ -13,11 +13,11 @@ function element(tag, className, ...children) {
 
 const range = (start, stop, step = 1) =>
   Array.from({ length: Math.ceil((stop - start) / step) }, (_, i) => start + i * step);
-const positionOfLargest = (numbers) => numbers.indexOf(Math.max(...numbers));
 const plain = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 15 }).format; // toLocaleString is far slower
 const whole = (n) => plain(Math.round(n));
 const counted = (n, noun) => `${whole(n)} ${noun}${n === 1 ? "" : "s"}`;
 const brief = (x, digits = 3) => String(Number(x.toPrecision(digits)));
+const sentences = (...parts) => parts.filter(Boolean).join(" ");
 const fullName = (feature) => [feature.name, feature.tag].filter(Boolean).join(" · ");
 
 // Shows lines of text beside a point of the window, or hides them if there are none.
@@ -53,14 +53,21 @@ class Pager {
     this.steps = new Steps(node, (step) => this.show(this.items, this.start + step * size));
   }
 
+  // What a plot of this page holds, if that is not everything.
+  get share() {
+    const n = Math.min(this.size, this.items.length - this.start);
+    const some = this.start ? whole(n) : `The first ${whole(n)}`;
+    return n < this.items.length ? `${some} of ${counted(this.items.length, this.noun)}.` : "";
+  }
+
   // Shows the page that holds the item at `position`.
   show(items, position = 0) {
     const start = position - (position % this.size);
     const stop = Math.min(start + this.size, items.length);
     Object.assign(this, { items, start });
     this.node.hidden = items.length <= this.size;
-    this.extent = `${whole(start + 1)} to ${whole(stop)} of ${counted(items.length, this.noun)}`;
-    this.node.querySelector("span").textContent = this.extent;
+    const extent = `${whole(start + 1)} to ${whole(stop)} of ${counted(items.length, this.noun)}`;
+    this.node.querySelector("span").textContent = extent;
     this.steps.allow(start > 0, stop < items.length);
     this.draw(items.slice(start, stop));
   }

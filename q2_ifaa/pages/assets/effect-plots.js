@@ -20,7 +20,24 @@ function wayKey(words, marks, width, rest = "not a finding") {
   return colourKey(entries, width, { symbolType: "circle", symbolSize: 70, symbolStrokeWidth: 0 }, values);
 }
 
-const fadedNote = ({ supposition }) => supposition && `Faded findings would fall ${supposition}.`;
+const fadedNote = (load) => load?.supposition && `Faded findings would fall ${load.supposition}.`;
+
+// An empty layer whose legend explains hollow dots and pale bars, if any are drawn.
+function markKey(hollow, pale) {
+  const values = [hollow && 0, pale && 1].filter((value) => value !== false);
+  const legend = {
+    title: null,
+    values,
+    labelTexts: values.map((value) => ["rests on presence, not on fold change", "presence not clear"][value]),
+    columns: 1,
+    symbolType: { expr: "datum.value ? 'square' : 'circle'" },
+    symbolSize: 60,
+    symbolStrokeColor: COLOURS.soft,
+    symbolStrokeWidth: { expr: "datum.value ? 0 : 1.5" },
+  };
+  const fill = { field: "key", type: "nominal", scale: { domain: [0, 1], range: ["white", "#cfd4da"] }, legend };
+  return values.length ? [layer([], { type: "point" }, { fill })] : [];
+}
 
 // Room for every estimate, and for the intervals that findings rest on. Others can be vast, and are cut with an arrow.
 function forestDomain(rows) {
@@ -35,19 +52,25 @@ function forestDomain(rows) {
   );
 }
 
-// `scaleRows` set the axes, so that they stay the same from page to page.
+// `scaleRows` set the axes, so that they stay the same from page to page. `load` is the control, if there is one.
 function forestSpec(term, rows, scaleRows, subtitle, chosen, load, width) {
   if (!rows.length) return null;
   const narrow = width < 560; // then each name goes above its row
   const step = narrow ? 34 : 21;
   const height = rows.length * step;
   const longest = Math.max(...rows.map((row) => textWidth(fullName(row.feature))));
-  const left = narrow ? 0 : Math.min(longest + 14, 0.4 * width);
+  const left = narrow ? 0 : Math.min(longest + 14, 0.42 * width);
+  const falls = (row) => load?.falls(row);
+  const words = [
+    ["Mean share", "share", rows.some((row) => row.share !== null)],
+    ["Verdict", "verdict", rows.some((row) => row.verdict)],
+  ].filter(([, , known]) => known && !narrow);
+  const right = words.length && 74 * words.length - 12;
   const sideShare = 2 * scaleRows.filter(restsOnAbundance).length < scaleRows.length ? 0.38 : 0.27;
   const side = scaleRows.some((row) => row.evidence !== "abundance" && row.presence !== null)
-    ? Math.round(sideShare * (width - left))
+    ? Math.round(sideShare * (width - left - right))
     : 0;
-  const main = width - left - (side && side + 26) - 14;
+  const main = width - left - right - (side && side + 26) - 14;
 
   const domain = forestDomain(scaleRows.filter((row) => row.folds));
   const values = rows.map((row, i) => ({
@@ -56,9 +79,11 @@ function forestSpec(term, rows, scaleRows, subtitle, chosen, load, width) {
     // Each part has the colour of its own direction, so a mixed finding shows both.
     kind: kindOf(backs(row, row.lfc) ? wayOf(row.lfc) : ""),
     presenceKind: kindOf(backs(row, row.presence) ? wayOf(row.presence) : ""),
-    fade: load.falls(row) ? FADED : 1,
+    share: percentText(row.share),
+    verdict: row.verdict,
+    fade: falls(row) ? FADED : 1,
     label: fitName(row.feature, narrow ? main + side : left - 12),
-    labelFade: load.falls(row) ? 2 * FADED : 1,
+    labelFade: falls(row) ? 2 * FADED : 1,
     top: i * step,
     bottom: (i + 1) * step,
     y: i * step + (narrow ? 24 : step / 2),
@@ -68,7 +93,7 @@ function forestSpec(term, rows, scaleRows, subtitle, chosen, load, width) {
     upper: Math.min(row.upper, domain[1]),
     hollow: Boolean(row.way) && !restsOnAbundance(row),
     presence: row.presence === null ? null : 100 * row.presence,
-    strength: (row.evidence === "abundance" ? 0.25 : 1) * (load.falls(row) ? FADED : 1),
+    strength: (row.evidence === "abundance" ? 0.25 : 1) * (falls(row) ? FADED : 1),
   }));
   const estimated = values.filter((value) => value.lfc !== null);
   const arrows = estimated
@@ -83,7 +108,7 @@ function forestSpec(term, rows, scaleRows, subtitle, chosen, load, width) {
   const y = raw("y");
   const bars = values.filter((value) => value.presence !== null).map((bar) => ({ ...bar, kind: bar.presenceKind }));
   const rest = term.nFindings ? "leans the other way, not clearly" : undefined;
-  const color = wayKey(term, side ? [...estimated, ...bars] : estimated, main + side, rest);
+  const color = wayKey(term, side ? [...estimated, ...bars] : estimated, main + side + right, rest);
   const opacity = raw("fade");
   const x = ratioChannel("lfc", domain, main, wrap(`${term.scale}${term.per} (95% CI)`, main));
   x.axis.grid = !narrow;
@@ -112,6 +137,16 @@ function forestSpec(term, rows, scaleRows, subtitle, chosen, load, width) {
       { x, y, ...(!mark.color && { color, opacity }) },
     );
 
+  const wordsAfter = (edge) =>
+    words.flatMap(([title, field], i) => {
+      const [mark, x] = [{ type: "text", align: "left", fontSize: 11 }, { value: edge + 14 + 74 * i }];
+      return [
+        layer([{}], { ...mark, text: title, color: COLOURS.soft }, { x, y: { value: -7 } }),
+        layer(values, mark, { x, y, text: { field }, opacity: raw("labelFade") }),
+      ];
+    });
+  const isPale = (row) => side > 0 && Boolean(row.way) && row.evidence === "abundance" && row.presence !== null;
+
   const effects = {
     width: main,
     height,
@@ -136,6 +171,11 @@ function forestSpec(term, rows, scaleRows, subtitle, chosen, load, width) {
         { type: "text", text: "no estimate", fontSize: 11, color: COLOURS.soft, ...aside },
         { x: AT_ZERO, y },
       ),
+      ...markKey(
+        estimated.some((value) => value.hollow),
+        rows.some(isPale),
+      ),
+      ...(side ? [] : wordsAfter(main)),
       target(-left, main),
       {
         name: "names",
@@ -178,13 +218,14 @@ function forestSpec(term, rows, scaleRows, subtitle, chosen, load, width) {
         },
       ),
       zero,
+      ...wordsAfter(side),
       target(0, side),
     ],
   };
   return {
     description: `Forest plot, ${term.title}`,
-    title: heading(term.title, `${subtitle} ${fadedNote(load)}`.trim(), width),
-    params: [{ name: "chosen", value: chosen }],
+    title: heading(term.title, sentences(subtitle, ifSaving(`${term.meaning} ${term.basis}`), fadedNote(load)), width),
+    params: [{ name: "chosen", value: saving ? -1 : chosen }],
     hconcat: side ? [effects, presence] : [effects],
     bounds: "flush",
     spacing: 26,
@@ -221,7 +262,7 @@ function volcanoSpec(term, rows, chosen, load, width) {
   };
   const notes = [
     `${term.title}.`,
-    DATA.basis,
+    ifSaving(term.basis),
     cutoff.length && `Findings reach the dashed line (${DATA.qName} ≤ ${DATA.fdr}).`,
     values.some((value) => value.shape !== "circle") && "Triangles are vague estimates beyond the axis.",
     fadedNote(load),
@@ -231,7 +272,7 @@ function volcanoSpec(term, rows, chosen, load, width) {
     description: `Volcano plot, ${term.title}`,
     nMarks: values.length,
     title: heading("Size and certainty of every change", notes.filter(Boolean).join(" "), width),
-    params: [{ name: "chosen", value: chosen }],
+    params: [{ name: "chosen", value: saving ? -1 : chosen }],
     width: inner,
     height: 260,
     layer: [

@@ -20,6 +20,7 @@ const TICK_DIGITS = [
   [1, 2, 5],
   [1, 3],
 ]; // within a power of ten, densest first
+const SAVED_WIDTH = 720; // 7.5 inches, the width of a journal's page
 const MOST_SVG_MARKS = 2500; // beyond that a canvas is much quicker
 
 const PLOT_CONFIG = {
@@ -76,14 +77,23 @@ function textWidth(text, size = 12) {
   return ruler.measureText(text).width;
 }
 
+// True while a spec is built for a file, which must stand alone: it has whole names, and nothing of the page's state.
+let saving = false;
+
+// What the page says once, and each saved figure must say for itself.
+const ifSaving = (text) => (saving ? text : "");
+
+// For a label that the figure can grow to hold.
+const fit = (text, width, size) => (saving ? text : cut(text, width, size));
+
 // Text cut in the middle to fit a width, since names often differ only at their ends.
-function fit(text, width, size = 12) {
+function cut(text, width, size = 12) {
   if (textWidth(text, size) <= width) return text;
   const letters = [...text];
   for (let kept = Math.min(letters.length - 1, Math.floor(width / 3)); kept > 1; kept--) {
     const tail = Math.ceil(kept / 3);
-    const cut = `${letters.slice(0, kept - tail).join("")}…${letters.slice(-tail).join("")}`;
-    if (textWidth(cut, size) <= width) return cut;
+    const short = `${letters.slice(0, kept - tail).join("")}…${letters.slice(-tail).join("")}`;
+    if (textWidth(short, size) <= width) return short;
   }
   return "…";
 }
@@ -171,7 +181,8 @@ const layer = (values, mark, encoding) => ({ data: { values }, mark, encoding })
 class Figure {
   // `onChoose` gets the `feature` of a mark that was clicked, and its `term` if it has one.
   // A mark's `tip` is its tooltip.
-  constructor(id, onChoose) {
+  constructor(id, onChoose, savedWidth = SAVED_WIDTH) {
+    this.savedWidth = savedWidth;
     this.node = $(id);
     this.plot = this.node.querySelector(".plot");
     this.plot.onpointerleave = () => showTooltip(null);
@@ -242,13 +253,27 @@ class Figure {
     this.plot.replaceChildren(element("p", "warning", advice, element("code", "", String(error))));
   }
 
+  standAlone() {
+    saving = true;
+    try {
+      const { description, nMarks, ...spec } = this.build(this.savedWidth);
+      const title = spec.title ?? heading(description, "", this.savedWidth);
+      return new vega.View(compile({ ...spec, title, config: PLOT_CONFIG }), { renderer: "none" });
+    } finally {
+      saving = false;
+    }
+  }
+
   async save(format) {
+    const view = this.standAlone();
+    const svg = await view.toSVG();
     // Three pixels a point print well; fewer keep a tall figure within what a browser's canvas can hold.
-    const scale = Math.min(3, 16000 / this.plot.offsetHeight);
+    const scale = Math.min(3, 16000 / Number(svg.match(/height="([\d.]+)"/)[1]));
     const blob =
       format === "svg"
-        ? new Blob([(await this.view.toSVG()).replace("<svg", '<svg xml:space="preserve"')], { type: "image/svg+xml" })
-        : await this.view.toCanvas(scale).then((canvas) => new Promise((done) => canvas.toBlob(done)));
+        ? new Blob([svg.replace("<svg", '<svg xml:space="preserve"')], { type: "image/svg+xml" })
+        : await view.toCanvas(scale).then((canvas) => new Promise((done) => canvas.toBlob(done)));
+    view.finalize();
     const link = element("a");
     link.href = URL.createObjectURL(blob);
     link.download = `ifaa-${this.description

@@ -33,3 +33,9 @@ function tallyText(term, findings) {
   const text = (/** @type {Way} */ way) => `${whole(count(way))} ${term[way]}`;
   return count("mixed") ? `${text("up")}, ${text("down")} and ${text("mixed")}` : `${text("up")} and ${text("down")}`;
 }
+
+/** @param {number | null} share */
+function percentText(share) {
+  if (share === null) return "";
+  return `${share > 0 && share < 1e-6 ? "<0.0001" : plain(Number((100 * share).toPrecision(2)))}%`;
+}

@@ -106,7 +106,7 @@ function heatmapSpec(term, rows, column, order, subtitle, width) {
     signed: row.signed,
     label: fitName(row, narrow ? width - 16 : left - 10),
     count: row.signed ? `${row.signed > 0 ? "+" : "−"}${Math.abs(row.signed)}` : "0",
-    set: row.associated ? "●" : "",
+    set: row.here ? "●" : row.associated ? "○" : "",
     tip: [row.name, row.id, row.lineage],
   }));
   const ids =

@@ -7,31 +7,49 @@ const FEATURES = DATA.features.id.map((_, i) =>
   Object.fromEntries(Object.entries(DATA.features).map(([key, values]) => [key, values[i]])),
 );
 
-const figure = new Figure("heatmap", choose);
+const figure = new Figure("heatmap", choose, 1000);
 const pages = new Pager($("pages"), 100, "feature", drawPage);
 const cursor = element("div", "cursor");
 const state = { term: null, column: null, order: [], rows: [], at: [0, 0], followTerm: DATA.sortBy === null };
+
+const nPresent = (row) => readPresence(row.presence, DATA.samples.ids.length).filter(Boolean).length;
+const ROW_ORDERS = {
+  count: (a, b) => Math.abs(b.signed) - Math.abs(a.signed),
+  name: (a, b) => collator.compare(fullName(a), fullName(b)),
+  lineage: (a, b) => collator.compare(a.lineage || a.id, b.lineage || b.id),
+  presence: (a, b) => b.nPresent - a.nPresent,
+};
+for (const feature of FEATURES) feature.nPresent = nPresent(feature);
 
 function draw() {
   state.term = DATA.terms[$("term").value];
   if (state.followTerm) $("order").value = columnPosition(state.term.columns[0]);
   state.column = asCompared(DATA.columns[$("order").value], state.term);
   state.order = orderSamples(state.column);
-  const rows = FEATURES.map((feature, i) => ({ ...feature, signed: state.term.signed[i] }));
-  pages.show(rows.sort((a, b) => Math.abs(b.signed) - Math.abs(a.signed)));
+  const found = searchFor($("search").value);
+  const rows = FEATURES.map((feature, i) => ({ ...feature, signed: state.term.signed[i], here: state.term.inSetA[i] }));
+  pages.show(rows.filter((row) => found(row.id, row.name, row.lineage)).sort(ROW_ORDERS[$("row-order").value]));
 }
 
 function drawPage(page) {
   const { term, column, order } = state;
   const rows = page.map((row) => ({ ...row, present: readPresence(row.presence, order.length) }));
-  Object.assign(state, { rows: rows.sort((a, b) => b.signed - a.signed), at: [0, 0] });
+  if ($("row-order").value === "count") rows.sort((a, b) => b.here - a.here || b.signed - a.signed);
+  Object.assign(state, { rows, at: [0, 0] });
+  $("no-rows").hidden = rows.length > 0;
   $("chosen").replaceChildren();
-  const extent = rows.length < FEATURES.length ? `${pages.extent}, taking the highest counts first. ` : "";
   const scope = DATA.terms.length > 1 ? " for any comparison; the counts shown are for this one" : "";
   const times = DATA.minimum === 1 ? "once" : `${DATA.minimum} times`;
   const which = DATA.minimum ? `Features selected at least ${times}${scope}` : "All features analysed";
-  const subtitle = `${extent}${which}. ${term.meaning} ${DATA.basis}`;
-  figure.draw((width) => heatmapSpec(term, rows, column, order, subtitle, width));
+  const notes = sentences(
+    `${which}.`,
+    $("search").value && `Only those that match “${$("search").value}”.`,
+    pages.share,
+    `Blue: ${term.up}. Orange: ${term.down}.`,
+    term.meaning,
+    rows.some((row) => row.associated && !row.here) && "A hollow dot is in set A for another comparison.",
+  );
+  figure.draw((width) => rows.length && heatmapSpec(term, rows, column, order, sentences(notes, ifSaving(DATA.basis)), width));
 }
 
 const cellsBox = () => figure.plot.querySelector(".cells_marks path").getBoundingClientRect();
@@ -59,7 +77,7 @@ function pointAt(rowPosition, samplePosition) {
     row.id,
     row.lineage,
     `${seen} ${DATA.samples.ids[sample]} (${column.name}: ${valueText(column, sample)})`,
-    `Selection count: ${net}${row.associated ? "; in set A" : ""}`,
+    `Selection count: ${net}${row.here ? "; in set A" : row.associated ? "; in set A for another comparison" : ""}`,
   ];
 }
 
@@ -106,11 +124,11 @@ figure.plot.onkeydown = (event) => {
   showTooltip(lines, right, bottom);
 };
 
-$("term").onchange = draw;
+$("term").onchange = $("row-order").onchange = $("search").oninput = draw;
 $("order").onchange = () => {
   state.followTerm = false;
   draw();
 };
-$("term").value = positionOfLargest(DATA.terms.map((term) => term.signed.reduce((sum, n) => sum + Math.abs(n), 0)));
+$("term").value = DATA.lead;
 $("order").value = DATA.sortBy ?? 0;
 draw();

@@ -4,13 +4,14 @@
 const NARROWEST_CELL = 16;
 const OVERVIEW_SHAPES = { up: "triangle-up", down: "triangle-down", mixed: "diamond", "": "circle" };
 
-// The features that are a finding in any comparison, the surest first, each as its rows.
+// The features that are a finding in any comparison, each as its rows: those of the leading one, then the surest.
 function overviewRows() {
   const surest = (rows) => Math.min(...rows.filter((row) => row.way).map((row) => row.p));
   const best = (rows) => Math.min(...rows.map(standing));
+  const leads = (rows) => Number(Boolean(rows[DATA.lead].way));
   return FEATURES.filter(({ position }) => DATA.terms.some((term) => pooled(term.rows.way, position)))
     .map(({ position }) => DATA.terms.map((term) => rowOf(term, position)))
-    .sort((a, b) => best(a) - best(b) || surest(a) - surest(b));
+    .sort((a, b) => leads(b) - leads(a) || best(a) - best(b) || surest(a) - surest(b));
 }
 
 // Features that changed alike come together.
@@ -33,7 +34,7 @@ function overviewSpec(features, extent, width) {
   const left = Math.min(longest + 14, 0.42 * width);
   const room = width - left - 14;
   const shown = range(0, DATA.terms.length)
-    .sort((a, b) => DATA.terms[b].nFindings - DATA.terms[a].nFindings)
+    .sort((a, b) => (b === DATA.lead) - (a === DATA.lead) || DATA.terms[b].nFindings - DATA.terms[a].nFindings)
     .slice(0, Math.floor(room / NARROWEST_CELL))
     .sort((a, b) => a - b);
   const cell = Math.min(150, room / shown.length);
@@ -85,7 +86,7 @@ function overviewSpec(features, extent, width) {
   const text = { field: "label" };
   const notes = [
     extent,
-    DATA.basis,
+    ifSaving(DATA.basis),
     cells.some((each) => each.hollow) && "A hollow mark rests on presence.",
     roomy && "× is a fold change, and points are a change in the percentage of samples that show the feature.",
     roomy && DATA.terms.some((term) => term.per) && "Trends are per step, and slopes per unit or SD.",

@@ -31,14 +31,6 @@ const foldText = (row) => intervalText(row.folds);
 const roleText = (feature) =>
   [feature.associated && "set A", feature.reference && !DATA.byMode && "reference"].filter(Boolean).join(", ");
 
-function tipOf(row) {
-  const { feature } = row;
-  const verdict = row.q === null ? "Not tested." : "Not a finding.";
-  const estimate = row.folds ? `${verdict} ${row.term.scale}${row.term.per}: ${foldText(row)}` : verdict;
-  const q = row.q !== null && `${DATA.qName}: ${qText(row.q)}`;
-  return [feature.name, feature.id, feature.lineage, row.finding || estimate, q];
-}
-
 // The id and the lineage in full, unless the name has said them. A shortened id opens with a click.
 function originNodes({ id, shortId, name, lineage }) {
   const texts = new Set([id, lineage].filter((text) => text && text !== name));
@@ -73,6 +65,7 @@ function featuresTable(term, load, onChoose) {
       key: (row) => row.nPresent,
       cell: (row) => row.nPresent !== null && whole(row.nPresent),
     },
+    ...shareColumns(term),
     {
       title: "Role",
       kind: "figure",
@@ -97,15 +90,6 @@ function globalColumns(onChoose) {
   ];
 }
 
-function observedText({ observed, folds, lfc, lfcObserved }) {
-  if (Math.abs(lfc - lfcObserved) < Math.log(1.5))
-    return `${observed}, before correcting for the detection limit`;
-  return (
-    `${observed}: compare the plot with this. Amounts under the detection limit go unseen, which hides part of a ` +
-    `change; ${folds[0]} corrects for that, and is less certain.`
-  );
-}
-
 // One level's effect, or the interaction that tests whether the levels differ.
 const besideText = (row) =>
   `${row.term.title}: ${foldText(row) || "no fold change"}${row.q === null ? "" : `, ${DATA.qName} ${qText(row.q)}`}`;
@@ -121,9 +105,10 @@ function featureNodes(row, load) {
     verdictFact(row),
     ["Margin", row.margin && `${row.margin[0].toUpperCase()}${row.margin.slice(1)}`],
     [row.term.scale, restsOnAbundance(row) ? "" : foldText(row)],
-    ["Observed ratio", isCorrected(row) && observedText(row)],
+    ["Observed ratio", isCorrected(row) && `${row.observed} in the model, before correcting for the detection limit`],
     [row.term.oddsScale, row.saysOdds ? "" : intervalText(row.odds)],
     ["Seen in", row.nPresent === null ? "" : `${whole(row.nPresent)} of ${counted(DATA.samples.ids.length, "sample")}`],
+    shareFact(row),
     ["Phase 1", [selected, roleText(feature)].filter(Boolean).join("; ")],
     ["Side by side", row.term.beside.map((term) => besideText(rowOf(DATA.terms[term], feature.position))).join("\n")],
     ["Also a finding in", others.map((term) => term.title).join("\n")],
@@ -134,6 +119,8 @@ function featureNodes(row, load) {
   if (DATA.findsSetA && !feature.associated) verdict = "Not a finding: it is outside set A.";
   else if (DATA.findsSetA) verdict = "In set A, but for another comparison.";
   if (row.p === null) verdict = "Not tested.";
+  const elsewhere = DATA.terms.filter((term) => pooled(term.rows.way, feature.position));
+  if (elsewhere.length) verdict = `A finding in ${elsewhere[0].title}, though not in this comparison.`;
   return [
     element("h3", "exact", feature.name),
     ...originNodes(feature),

@@ -13,7 +13,8 @@ const FILTERS = {
 };
 
 // `order` is what Previous and Next step through: the forest plot's rows, then the other tested features.
-const state = { term: null, rows: [], forest: [], order: [], chosen: null, table: null };
+// A feature that the reader has `picked` stays chosen in another comparison.
+const state = { term: null, rows: [], forest: [], order: [], chosen: null, picked: false, table: null };
 
 const figures = {
   forest: new Figure("forest", (position) => chooseFeature(position, { reveal: true })),
@@ -33,7 +34,7 @@ const load = new LoadControl(
     drawVolcano();
   },
 );
-const courses = DATA.courses && new Courses(CELLS, chooseFeature);
+const courses = DATA.courses && new Courses(CELLS, chooseIn);
 const forestPages = new Pager($("forest-pages"), FOREST_ROWS, "finding", drawForest);
 const steps = new Steps($("steps"), (step) => {
   chooseFeature(state.order[placeOfChosen() + step].feature.position);
@@ -41,8 +42,7 @@ const steps = new Steps($("steps"), (step) => {
 
 const placeOfChosen = () => state.order.findIndex((row) => row.feature.position === state.chosen);
 
-function chooseTerm(position) {
-  const term = DATA.terms[position];
+function showTerm(term) {
   const rows = rowsOf(term);
   const tested = rows.filter((row) => row.q !== null);
   const findings = tested.filter((row) => row.way);
@@ -52,13 +52,12 @@ function chooseTerm(position) {
   // The surest findings fill the first page; within a page they go by verdict, and then
   // from the largest rise to the largest fall.
   const forest = range(0, leading.length, forestPages.size).flatMap((start) =>
-    leading.slice(start, start + forestPages.size).sort((a, b) => standing(a) - standing(b) || byEffect(a, b)),
+    leading.slice(start, start + forestPages.size).sort(inForestOrder),
   );
   const inForest = new Set(forest);
   const order = [...forest, ...tested.filter((row) => !inForest.has(row))];
-  Object.assign(state, { term, rows, forest, order, chosen: rows[0].feature.position });
+  Object.assign(state, { term, rows, forest, order, chosen: state.picked ? state.chosen : rows[0].feature.position });
 
-  $("term").value = position;
   const columns = term.columns.map(columnPosition);
   if (CELLS) $("show-by").value = columns.find((column) => !DATA.columns[column].levels) ?? columns[0];
   load.show(term, findings);
@@ -69,18 +68,10 @@ function chooseTerm(position) {
   figures.spread.draw((width) => spreadSpec(term, rows, width));
   state.table = featuresTable(term, load, openFeature);
   filterTable();
-  chooseFeature(state.chosen);
-}
-
-function byEffect(a, b) {
-  // Outermost are the findings on abundance, then those on presence, then those with no estimate, then mixed.
-  const tier = (row) => (({ up: 1, down: -1 })[row.way] ?? 0) * (restsOnAbundance(row) ? 3 : row.folds ? 2 : 1);
-  const size = (row) => (row.way && !restsOnAbundance(row) ? row.presence : row.lfc);
-  return tier(b) - tier(a) || size(b) - size(a);
+  chooseFeature(state.chosen, { picked: state.picked });
 }
 
 function describeTerm(term, findings, tested) {
-  for (const node of document.querySelectorAll("[data-term]")) node.textContent = term.title;
   const onPresence = findings.some((row) => !restsOnAbundance(row));
   const unplotted = tested.filter((row) => !row.folds).length;
   const say = (id, ...sentences) => {
@@ -94,16 +85,13 @@ function describeTerm(term, findings, tested) {
     term.caution,
     term.meaning,
     term.support,
-    !findings.length && term.missed,
+    !findings.length && term !== DATA.terms[DATA.lead] && term.missed,
   );
   if (term.load) say("load-statement", term.load.statement);
   say(
     "forest-caption",
     "A fold change of 1 is no change; it compares the samples in which the feature is present.",
-    onPresence && "A finding with a hollow dot or no estimate rests on presence: how often the feature is seen.",
-    findings.some((row) => row.evidence === "abundance") &&
-      findings.some((row) => row.evidence !== "abundance") &&
-      "A pale bar is a change in presence that is not clear.",
+    onPresence && "Presence is how often the feature is seen.",
     term.tally.mixed && "A row in two colours is mixed: presence and abundance go opposite ways.",
     "Choose a row to see its samples.",
   );
@@ -130,19 +118,7 @@ function describeTerm(term, findings, tested) {
 
 function drawForest(rows) {
   const { term, forest } = state;
-  let subtitle = `No findings. These ${whole(rows.length)} came nearest, as some always do by chance.`;
-  if (term.nFindings) {
-    subtitle =
-      forest.length > rows.length
-        ? `${forestPages.extent}, taking the surest first.`
-        : `${counted(rows.length, "finding")}.`;
-  }
-  const nFirm = rows.filter(ROW_FILTERS.firm).length;
-  if (DATA.judged && term.nFindings) {
-    const some = nFirm > 1 ? `The first ${whole(nFirm)} are` : "The first is";
-    subtitle += ` ${!nFirm ? "None here is" : nFirm === rows.length ? "Each is" : some} firm.`;
-  }
-  subtitle += ` ${term.meaning} ${DATA.basis}`;
+  const subtitle = extentText(term, rows.length, !forestPages.start);
   figures.forest.draw((width) => forestSpec(term, rows, forest, subtitle, state.chosen, load, width));
 }
 
@@ -154,18 +130,26 @@ function describeFeature() {
   $("feature-text").replaceChildren(...featureNodes(rowOf(state.term, state.chosen), load));
 }
 
-function chooseFeature(position, { reveal = false } = {}) {
-  state.chosen = position;
+function chooseFeature(position, { reveal = false, picked = true } = {}) {
+  Object.assign(state, { chosen: position, picked });
   const place = placeOfChosen();
   const onOtherPage = place < forestPages.start || place >= forestPages.start + forestPages.size;
   if (place >= 0 && place < state.forest.length && onOtherPage) forestPages.show(state.forest, place);
   for (const { view } of [figures.forest, figures.volcano]) view?.runAsync(null, () => view.signal("chosen", position));
   steps.allow(place > 0, place < state.order.length - 1);
   describeFeature();
-  figures.refits.draw((width) => refitsSpec(state.term, state.term.rows.refits[position], width));
+  figures.refits.draw((width) => refitsSpec(FEATURES[position], state.term, state.term.rows.refits[position], width));
   if (CELLS) drawSamples();
   courses?.show(position);
   if (reveal) $("feature-text").scrollIntoView({ block: "nearest" });
+}
+
+// In the given term if it is a finding there, and else in the first where it is one.
+function chooseIn(position, term) {
+  const isFinding = (i) => pooled(DATA.terms[i].rows.way, position);
+  const best = [term ?? Number($("term").value), DATA.lead, ...DATA.terms.keys()].find(isFinding) ?? term;
+  if (best !== undefined) chooseTerm(best);
+  chooseFeature(position);
 }
 
 // From a table or a link, far from the panel: the keyboard's focus follows.
@@ -183,7 +167,7 @@ function drawSamples() {
   const partner =
     names.includes(column.name) && DATA.columns[columnPosition(names.find((name) => name !== column.name))];
   figures.samples.draw(
-    (width) => CELLS[chosen] && featureSpec(FEATURES[chosen], CELLS[chosen], column, partner, width),
+    (width) => CELLS[chosen] && featureSpec(FEATURES[chosen], CELLS[chosen], state.term, column, partner, width),
   );
 }
 
@@ -199,8 +183,7 @@ function setUpOverview() {
     openFeature(feature);
   });
   const pages = new Pager($("overview-pages"), OVERVIEW_ROWS, "feature", (features) => {
-    const extent = features.length < pages.items.length && `${pages.extent}, taking the surest first.`;
-    figures.overview.draw((width) => overviewSpec(features, extent, width));
+    figures.overview.draw((width) => overviewSpec(features, pages.share, width));
   });
   pages.show(overviewRows());
 }
@@ -221,21 +204,12 @@ function setUpGlobalTests() {
   globalTable.show(rows);
 }
 
-$("term").onchange = $("forest-all").onchange = () => chooseTerm(Number($("term").value));
+$("forest-all").onchange = () => showTerm(state.term);
 $("search").oninput = $("filter").onchange = filterTable;
-if (CELLS) $("show-by").onchange = drawSamples;
-for (const link of document.querySelectorAll("[data-show-term]")) {
-  link.onclick = () => {
-    if (link.dataset.showFilter) {
-      $("filter").value = link.dataset.showFilter;
-      $("search").value = "";
-    }
-    chooseTerm(Number(link.dataset.showTerm));
-    if (link.dataset.showFeature) chooseFeature(Number(link.dataset.showFeature));
-  };
-}
+if (CELLS) $("show-by").onchange = $("in-percent").onchange = drawSamples;
 
 if ($("overview")) setUpOverview();
 if ($("global")) setUpGlobalTests();
 if (DATA.selection) new Figure("counts").draw(countsSpec);
-chooseTerm(positionOfLargest(DATA.terms.map((term) => term.nFindings)));
+const chooseTerm = offerTerms(showTerm);
+setUpAnswer({ rowsOf, showTerm: chooseTerm, openFeature });

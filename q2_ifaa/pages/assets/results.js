@@ -34,6 +34,7 @@ function readRow(term, i) {
     p: rows.p[i],
     q: rows.q[i],
     nPresent: rows.n_present[i],
+    share: rows.share[i],
     way: pooled(rows.way, i),
     evidence: pooled(rows.evidence, i),
     verdict: pooled(rows.verdict, i),
@@ -92,8 +93,43 @@ const restsOnPresence = (row, change) => row.evidence !== "abundance" && backs(r
 const isCorrected = ({ folds, lfc, lfcObserved }) =>
   folds !== null && lfc !== null && lfcObserved !== null && brief(Math.exp(lfc), 2) !== brief(Math.exp(lfcObserved), 2);
 
+/**
+ * By verdict, and then from the largest rise to the largest fall.
+ * @param {Row} a
+ * @param {Row} b
+ */
+function inForestOrder(a, b) {
+  // Outermost are the findings on abundance, then those on presence, then those with no estimate, then mixed.
+  const sign = { up: 1, down: -1, mixed: 0, "": 0 };
+  const tier = (/** @type {Row} */ row) => sign[row.way] * (restsOnAbundance(row) ? 3 : row.folds ? 2 : 1);
+  const size = (/** @type {Row} */ row) => (row.way && !restsOnAbundance(row) ? row.presence : row.lfc) ?? 0;
+  return standing(a) - standing(b) || tier(b) - tier(a) || size(b) - size(a);
+}
+
+/** @param {NamedRow} row */
+function tipOf(row) {
+  const { feature } = row;
+  const verdict = row.q === null ? "Not tested." : row.way ? `A finding: ${row.result}.` : "Not a finding.";
+  const estimate = row.folds ? `${verdict} ${row.term.scale}${row.term.per}: ${intervalText(row.folds)}` : verdict;
+  const q = row.q !== null && `${DATA.qName}: ${qText(row.q)}`;
+  return [feature.name, feature.id, feature.lineage, row.finding || estimate, q];
+}
+
 /** @param {Row} row */
 const verdictFact = (row) => ["Verdict", row.verdict && `${row.verdict}. ${row.overturned || "No check overturns it."}`];
+
+/** @param {Row} row */
+const shareFact = (row) => ["Mean share", row.share !== null && `${percentText(row.share)} of a sample`];
+
+/**
+ * None for a result that holds no shares.
+ * @param {Term} term
+ * @returns {TableColumn<Row>[]}
+ */
+const shareColumns = (term) =>
+  term.rows.share.some((share) => share !== null)
+    ? [{ title: "Share", kind: "figure", key: (row) => row.share, cell: (row) => percentText(row.share) }]
+    : [];
 
 /** @type {TableColumn<{q: number | null}>} */
 const qColumn = { title: DATA.qName, kind: "figure", key: (row) => row.q, cell: (row) => qText(row.q) };
@@ -135,7 +171,7 @@ function foldNodes(row) {
  */
 function resultNodes(row, aside) {
   const note = row.note && row.way !== "mixed" && element("div", "tag", row.note);
-  if (!row.way) return [element("span", "none", row.q === null ? "not tested" : "no change shown"), note];
+  if (!row.way) return [element("span", "none", row.result || (row.q === null ? "not tested" : "no change shown")), note];
   const margin = row.marginBrief && element("div", "tag", row.marginBrief);
   return [element("span", `exact ${row.way}`, row.result), margin, aside, note];
 }

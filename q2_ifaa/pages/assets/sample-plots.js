@@ -145,14 +145,17 @@ function dotLayers(column, layout, logs, y, axis, describe) {
   ];
 }
 
-function featureSpec(feature, [presenceText, ratiosText], column, partner, width) {
+function featureSpec(feature, [presenceText, ratiosText, centre], term, column, partner, width) {
   const inner = width - AXIS_ROOM;
   const present = readPresence(presenceText, DATA.samples.ids.length);
-  const logs = readLogRatios(ratiosText, present);
+  const inPercent = $("in-percent").checked;
+  const logs = readLogRatios(ratiosText, present).map((log, sample) =>
+    inPercent && log !== null ? log + centre + DATA.samples.shifts[sample] : log,
+  );
   const layout = partner ? divide(arrange(column, inner), partner, inner) : arrange(column, inner);
   const y = ratioChannel("log", span(logs.filter((log) => log !== null)), 290, [
     "Abundance where present",
-    "(1 = its average)",
+    inPercent ? "(% of the sample)" : "(1 = its average)",
   ]);
   const bars = layout.groups
     .filter((group) => group.samples.length)
@@ -176,7 +179,7 @@ function featureSpec(feature, [presenceText, ratiosText], column, partner, width
     nMarks: logs.length,
     title: heading(
       fitName(feature, width * 0.76),
-      `${DATA.basis} Lines are geometric means.`,
+      sentences(!inPercent && ifSaving(term.basis), "Lines are geometric means."),
       width,
     ),
     spacing: 10,
@@ -190,7 +193,7 @@ function featureSpec(feature, [presenceText, ratiosText], column, partner, width
           logs,
           y,
           { title: null, labels: false },
-          (ratio) => `${brief(ratio, 2)} times its average`,
+          (ratio) => `${brief(ratio, 2)}${inPercent ? "% of the sample" : " times its average"}`,
         ),
       },
       {

@@ -1,8 +1,6 @@
 // What the reports share: the controls of sections.html.
 "use strict";
 
-const sentences = (...parts) => parts.filter(Boolean).join(" ");
-
 function button(text, onClick) {
   return Object.assign(element("button", "", text), { type: "button", onclick: onClick });
 }
@@ -12,18 +10,14 @@ function reveal(id) {
   $(id).scrollIntoView({ block: "start" });
 }
 
-// Shows the term with the most findings, and then whichever is chosen.
+// Shows the leading term, and then whichever is chosen. Gives the function that chooses one.
 function offerTerms(show) {
-  $("term").onchange = () => {
-    const term = DATA.terms[$("term").value];
-    for (const node of document.querySelectorAll("[data-term]")) node.textContent = term.title;
-    show(term);
+  const choose = (position) => {
+    $("term").value = position;
+    for (const node of document.querySelectorAll("[data-term]")) node.textContent = DATA.terms[position].title;
+    show(DATA.terms[position]);
   };
-  $("term").value = positionOfLargest(DATA.terms.map((term) => term.nFindings));
-  $("term").onchange();
+  $("term").onchange = () => choose(Number($("term").value));
+  choose(DATA.lead);
+  return choose;
 }
-
-$("copy").onclick = () => {
-  getSelection().selectAllChildren($("methods-text"));
-  $("copied").textContent = document.execCommand("copy") ? "Copied." : "Selected: press Ctrl+C to copy it.";
-};

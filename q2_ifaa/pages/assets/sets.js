@@ -5,14 +5,16 @@
 /** @typedef {{fold: MemberInterval, odds: MemberInterval, q: number, way: Way | "", verdict: string}} MemberEffect */
 /** @typedef {{name: string, tag: string}} MemberName */
 /** @typedef {{name: string, members: number[], unmatched: string[]}} NamedSet */
-/** @typedef {Row & {set: NamedSet, position: number, members: (MemberName & MemberEffect)[]}} SetRow */
+/** @typedef {NamedRow & {set: NamedSet, position: number, members: (MemberName & MemberEffect)[]}} SetRow */
 
 {
   /** @type {{sets: NamedSet[], members: MemberName[], effects: (MemberEffect | null)[][]}} */
   const MEMBERSHIP = JSON.parse($("membership").textContent ?? "");
   const MEMBERS_SHOWN = 40;
   const STEP = 18;
-  const [measure, filter, search] = ["measure", "filter", "search"].map((id) => /** @type {HTMLInputElement} */ ($(id)));
+  const [measure, filter, search, comparison] = ["measure", "filter", "search", "term"].map(
+    (id) => /** @type {HTMLInputElement} */ ($(id)),
+  );
   const figure = new Figure("members");
 
   /** @param {Term} term */
@@ -20,7 +22,8 @@
     MEMBERSHIP.sets.map((set, position) => {
       const effects = MEMBERSHIP.effects[DATA.terms.indexOf(term)];
       const members = set.members.flatMap((i) => (effects[i] ? [{ ...MEMBERSHIP.members[i], ...effects[i] }] : []));
-      return { ...readRow(term, position), set, position, members };
+      const feature = { id: set.name, name: set.name, position, tag: "", lineage: "" };
+      return { ...readRow(term, position), feature, set, position, members };
     });
 
   /**
@@ -63,7 +66,7 @@
     const [y, color, shape] = [raw("y"), raw("colour", "nominal"), raw("shape", "nominal")];
     return {
       description: `The members of ${row.set.name}`,
-      title: heading(row.set.name, term.title, width),
+      title: heading(row.set.name, `${term.title}. ${ifSaving(term.basis)}`, width),
       width: inner,
       height: (values.length + 0.7) * STEP,
       layer: [
@@ -112,17 +115,24 @@
     describeSet(row);
   };
 
-  offerTerms((term) => {
+  /** @type {number | null} the set that the reader chose, which stays chosen in another comparison */
+  let picked = null;
+
+  /** @param {number} position */
+  const openFeature = (position) => {
+    picked = position;
+    chooseSet(setRows(DATA.terms[Number(comparison.value)])[position]);
+    reveal("chosen-feature");
+  };
+
+  const showTerm = offerTerms((term) => {
     const rows = setRows(term).sort(surestFirst);
     /** @type {TableColumn<SetRow>} */
     const name = {
       title: "Set",
       key: (row) => row.set.name,
       cell: (row) => [
-        button(row.set.name, () => {
-          chooseSet(row);
-          reveal("chosen-feature");
-        }),
+        button(row.set.name, () => openFeature(row.position)),
         element("div", "tag", `${counted(row.members.length, "member")} tested`),
       ],
     };
@@ -134,6 +144,7 @@
     };
     filter.onchange = search.oninput = show;
     show();
-    chooseSet(rows[0]);
+    chooseSet(rows.find((row) => row.position === picked) ?? rows[0]);
   });
+  setUpAnswer({ rowsOf: setRows, showTerm, openFeature });
 }

@@ -1,17 +1,20 @@
 // The tree as an icicle: a column for each rank, and a row for each branch that is shown.
 //
-// Every box is tall enough for its name. So a large tree shows its findings first, and folds the rest.
+// Every box is tall enough for its name. So a large tree shows its findings and main members, and folds the rest.
 "use strict";
 
-const BRANCHES = 30; // about a page of a manuscript
-const BRANCH_HEIGHT = 19;
-const TALLEST = 2 * BRANCHES * BRANCH_HEIGHT;
-const FOLD_HEIGHT = 6; // of a fold that hides no finding
+const BRANCHES = 26; // about a page of a manuscript
+const BRANCH_HEIGHT = 29;
+const FOLD_HEIGHT = 17;
+const TALLEST = 1150;
+const MAIN_MEMBER = 0.2; // of its parent: beside any of its siblings it gets a box, finding or not
 const NARROWEST_RANK = 112;
 const RANK_HEADER = 20;
-const [UP, DOWN, MIXED, UNCHANGED, UNTESTED] = [0, 3, 6, 7, 8]; // in the key; a direction has three shades
+const [UP, DOWN, MIXED, UNCHANGED, UNTESTED, TOTAL] = [0, 3, 6, 7, 8, 9]; // in the key; a direction has three shades
 
 const descendants = (node) => node.children.flatMap((child) => [child, ...descendants(child)]);
+
+const isMain = (node) => node.share > 0 && (node === node.parent.children[0] || shareOfParent(node) >= MAIN_MEMBER);
 
 // The descendants of `top` that get a box: findings from the coarsest rank down, then its other children, and so on.
 function shownUnder(top, lastRank, most) {
@@ -25,13 +28,16 @@ function shownUnder(top, lastRank, most) {
     const path = [];
     for (let each = node; !shown.has(each); each = each.parent) path.push(each);
     if (!path.length) continue;
-    const added = Number(opened.has(path.at(-1).parent));
-    const room = [most, BRANCHES, BRANCHES / 2][tier(node)];
+    // A minor member is never drawn without the main ones.
+    const mains = path.flatMap((each) => each.parent.children).filter((each) => isMain(each) && !shown.has(each));
+    const boxes = new Set([...path, ...mains]);
+    const added = Number(opened.has(path.at(-1).parent)) + boxes.size - path.length;
+    const room = [most, Math.min(most, BRANCHES), Math.min(most, BRANCHES / 2)][tier(node)];
     // An only child needs no room of its own, and hides no sibling.
     const free = !added && (node.way || path.every((each) => each.parent.children.length === 1));
-    if (!free && branches >= room) continue;
+    if (!free && branches + added > room) continue;
     branches += added;
-    for (const each of path) {
+    for (const each of boxes) {
       shown.add(each);
       opened.add(each.parent);
     }
@@ -49,8 +55,7 @@ function placeBoxes(top, shown, firstRank) {
     const hidden = node.children.filter((child) => !shown.has(child));
     if (hidden.length) {
       const findings = hidden.flatMap((child) => [child, ...descendants(child)]).filter(isOwnFinding).length;
-      const height = findings || y2 === y ? BRANCH_HEIGHT : FOLD_HEIGHT;
-      boxes.push({ node, hidden, findings, column: Math.min(...hidden.map(columnOf)), y: y2, y2: (y2 += height) });
+      boxes.push({ node, hidden, findings, column: Math.min(...hidden.map(columnOf)), y: y2, y2: (y2 += FOLD_HEIGHT) });
     }
     y2 = Math.max(y2, y + BRANCH_HEIGHT);
     if (column >= 0) boxes.push({ node, column, y, y2 });
@@ -72,7 +77,7 @@ function treeSpec(term, top, chosen, showAll, width) {
   // Folds take rows too, so where findings are scattered widely, fewer branches fit.
   const fits = (most) => placeBoxes(top, showing(most), firstRank).every((box) => box.y2 <= TALLEST);
   let most = showAll ? Infinity : BRANCHES;
-  while (!showAll && most > BRANCHES / 2 && !fits(most)) most -= 3;
+  while (!showAll && most > BRANCHES / 3 && !fits(most)) most -= 3;
   const shown = showing(most);
   const split = term.per ? ["", ""] : [", 2-fold or more", ", under 2-fold"]; // a slope's size depends on its unit
   const kinds = [
@@ -85,51 +90,60 @@ function treeSpec(term, top, chosen, showAll, width) {
     ["abundance and presence disagree", COLOURS.mixed],
     ["no finding", "#dde1e6"],
     ["folded, or too rare to test", "#f6f7f8"],
+    ["nearly all reads: restates the assumed load", "#efece4"],
   ];
-  const kindOf = ({ way, evidence, lfc, q }) => {
+  const kindOf = ({ way, evidence, lfc, q, isTotal }) => {
+    if (isTotal) return TOTAL;
     if (!way) return q === null ? UNTESTED : UNCHANGED;
     const shade = evidence === "presence" ? 2 : Number(!term.per && Math.abs(lfc) < Math.LN2);
     return way === "mixed" ? MIXED : (way === "up" ? UP : DOWN) + shade;
   };
   const placed = placeBoxes(top, shown, firstRank);
-  const boxes = placed
+  const labelled = placed
     .filter((box) => box.column < nColumns)
-    .map(({ node, hidden, findings, column, y, y2 }) => {
-      const kind = hidden ? UNTESTED : kindOf(node);
-      const size = kind < MIXED && node.evidence !== "presence" && node.folds ? `×${node.folds[0]}` : "";
-      const twoLines = size && y2 - y >= 2 * BRANCH_HEIGHT;
-      const fold = hidden && `${whole(hidden.length)} more${findings ? ` (${counted(findings, "finding")})` : ""}`;
-      const room = step - 10 - (size && !twoLines ? textWidth(size, 10) + 3 : 0);
-      // The name is worth more than the number.
-      const sized = twoLines || textWidth(node.name, 11) <= room || room > 0.65 * step;
-      return {
-        feature: node.position,
-        kind,
-        x: column * step,
-        x2: (column + 1) * step - 2,
-        y,
-        y2: y2 - 1,
-        textX: column * step + 4,
-        textY: y + 13,
-        sizeX: (column + 1) * step - 5,
-        sizeY: y + (twoLines ? 28 : 13),
-        label: y2 - y < BRANCH_HEIGHT ? "" : fit(fold || node.name, sized ? room : step - 10, 11),
-        size: sized ? size : "",
-        ink: [UP, DOWN, MIXED].includes(kind) ? "white" : hidden ? COLOURS.soft : COLOURS.ink,
-        chosen: !hidden && node === chosen,
-        tip: hidden
-          ? [`In ${node.name}`, fold]
-          : [
-              node.name,
-              DATA.ranks[node.rank],
-              node.finding || node.note || `No finding; ${DATA.qName} = ${qText(node.q)}`,
-            ],
-      };
+    .map((box) => {
+      const { node, hidden, findings } = box;
+      const shares = (hidden ?? [node]).map(shareOfParent);
+      const share = shares.includes(null) ? null : shares.reduce((sum, each) => sum + each, 0);
+      const percent = share === null ? "" : share < 0.001 ? "<0.1%" : percentText(share);
+      const fold = hidden && [`${whole(hidden.length)} more`, percent, findings && `${whole(findings)} found`];
+      return { ...box, percent, name: fold ? fold.filter(Boolean).join(", ") : node.name };
     });
+  const widths = range(0, nColumns).map((column) => {
+    const names = labelled.filter((box) => box.column === column).map((box) => textWidth(box.name, 11) + 12);
+    return saving ? Math.max(NARROWEST_RANK, ...names) : step;
+  });
+  const leftOf = (column) => widths.slice(0, column).reduce((sum, each) => sum + each, 0);
+  const boxes = labelled.map(({ node, hidden, column, y, y2, percent, name }) => {
+    const kind = hidden ? UNTESTED : kindOf(node);
+    const size = kind < MIXED && node.evidence !== "presence" && node.folds ? `×${node.folds[0]}` : "";
+    return {
+      feature: node.position,
+      kind,
+      x: leftOf(column),
+      x2: leftOf(column + 1) - 2,
+      y,
+      y2: y2 - 1,
+      textX: leftOf(column) + 4,
+      textY: y + 12,
+      sizeY: y + 24,
+      label: fit(name, step - 10, 11),
+      size: hidden ? "" : [percent, size, node.way && node.fate === "falls" && "†"].filter(Boolean).join("   "),
+      ink: [UP, DOWN, MIXED].includes(kind) ? "white" : hidden ? COLOURS.soft : COLOURS.ink,
+      chosen: !hidden && node === chosen && !saving,
+      tip: hidden
+        ? [`In ${node.name}`, name]
+        : [
+            node.name,
+            `${DATA.ranks[node.rank]}${percent && `, ${percent} of ${node.parent.name}`}`,
+            node.finding || node.note || `No finding; ${DATA.qName} = ${qText(node.q)}`,
+          ],
+    };
+  });
   if (!boxes.length) return null;
   const headers = DATA.ranks
     .slice(firstRank, firstRank + nColumns)
-    .map((rank, i) => ({ textX: i * step + 4, textY: 12, label: fit(rank, step - 8, 11) }));
+    .map((rank, i) => ({ textX: leftOf(i) + 4, textY: 12, label: fit(rank, step - 8, 11) }));
   const folded = placed.reduce((sum, box) => sum + (box.findings ?? 0), 0);
   const text = (values, x, y, field, mark) =>
     layer(
@@ -150,14 +164,15 @@ function treeSpec(term, top, chosen, showAll, width) {
     title: heading(
       `${term.title}${where}`,
       sentences(
-        term.meaning,
-        DATA.basis,
-        `Coloured at ${DATA.rate} at each rank.`,
+        ifSaving(`${term.meaning} ${term.basis} Coloured at ${DATA.rate} at each rank.`),
+        labelled[0].percent && "A percentage is a taxon's share of its parent.",
+        "× is a fold change. The height of a box means nothing.",
+        boxes.some((box) => box.size.endsWith("†")) && "† marks a finding that does not stand without its largest member.",
         folded && `${counted(folded, "more finding")} ${folded === 1 ? "lies" : "lie"} in folded branches.`,
       ),
       width,
     ),
-    width: inner,
+    width: leftOf(nColumns),
     height: Math.max(...boxes.map((box) => box.y2)),
     layer: [
       layer(boxes, { type: "rect", cursor: "pointer" }, { ...edges, color: colourKey(kinds, inner, {}, used) }),
@@ -171,7 +186,7 @@ function treeSpec(term, top, chosen, showAll, width) {
         const inked = boxes.filter((box) => box.ink === color);
         return [
           text(inked, "textX", "textY", "label", { color, cursor: "pointer" }),
-          text(inked, "sizeX", "sizeY", "size", { color, cursor: "pointer", align: "right", fontSize: 10 }),
+          text(inked, "textX", "sizeY", "size", { color, cursor: "pointer", fontSize: 10 }),
         ];
       }),
     ],

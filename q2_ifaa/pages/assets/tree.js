@@ -9,15 +9,43 @@ const NODES = DATA.nodes.id.map((id, position) => ({
   name: pooled(DATA.nodes.name, position),
   rank: DATA.nodes.rank[position],
   size: DATA.nodes.size[position],
+  isTotal: DATA.nodes.isTotal[position],
+  share: DATA.terms[0].rows.share[position],
   children: [],
 }));
-const ROOT = { name: "All taxa", position: NODES.length, rank: -1, children: [] };
+const ROOT = { name: "All taxa", position: NODES.length, rank: -1, share: 1, children: [] };
 for (const node of NODES) {
   node.parent = NODES[DATA.nodes.parent[node.position]] ?? ROOT;
   node.sameAs = NODES[DATA.nodes.same_as[node.position]];
+  node.largest = NODES[DATA.nodes.largest_member[node.position]];
   node.parent.children.push(node);
 }
-for (const node of [ROOT, ...NODES]) node.children.sort((a, b) => collator.compare(a.name, b.name));
+for (const node of [ROOT, ...NODES]) {
+  node.children.sort((a, b) => b.share - a.share || b.size - a.size || collator.compare(a.name, b.name));
+}
+
+// Null in a result that holds no shares.
+const shareOfParent = (node) => (node.share !== null && node.parent.share ? node.share / node.parent.share : null);
+
+// Each test once. A rank's name is given unless the taxon is a single feature.
+function rowsOf(term) {
+  return NODES.filter((node) => !node.sameAs).map(({ id, name, position, rank, size }) => {
+    const feature = { id, name, position, tag: size > 1 ? DATA.ranks[rank] : "", lineage: "" };
+    return { ...readRow(term, position), feature };
+  });
+}
+
+function openFeature(position) {
+  choose(NODES[position]);
+  reveal("taxon");
+}
+
+function withoutLargest(node) {
+  if (!node.largest) return "";
+  const member = `${node.largest.name}, ${percentText(node.largest.share / node.share)} of it`;
+  if (!node.way) return member;
+  return `${member}. ${node.fate === "stands" ? "The finding stands without it." : "The other members do not show this change."}`;
+}
 
 const state = { term: null, top: ROOT, chosen: null, table: null, children: null };
 const tree = new Figure("tree", (position) => {
@@ -27,29 +55,31 @@ const tree = new Figure("tree", (position) => {
   choose(node);
   if (further) reveal(node === ROOT ? "features" : "taxon");
   else $("findings").scrollIntoView({ block: "start" });
-});
+}, 1100);
 const samplesFigure = CELLS && new Figure("samples");
 const refitsFigure = new Figure("refits");
 const ancestry = (node) => (node.parent ? [...ancestry(node.parent), node] : [node]);
 
 function showTerm(term) {
-  for (const node of NODES) Object.assign(node, readRow(term, node.position));
-  const open = (node) => {
-    choose(node);
-    reveal("taxon");
-  };
+  for (const node of NODES) {
+    Object.assign(node, readRow(term, node.position), { fate: pooled(term.rows.without_largest, node.position) });
+  }
   const name = {
     title: "Taxon",
     key: (node) => node.name,
     cell: (node) => [
-      button(node.name, () => open(node)),
+      button(node.name, () => openFeature(node.position)),
       element("div", "tag", DATA.ranks[node.rank], node.parent !== ROOT && ` in ${node.parent.name}`),
     ],
   };
   const last = [{ title: "Features", kind: "figure", key: (node) => node.size, cell: (node) => whole(node.size) }];
+  const ofParent = { title: "Of it", kind: "figure", key: shareOfParent, cell: (node) => percentText(shareOfParent(node)) };
+  const aside = (node) =>
+    node.way && node.fate === "falls" && element("div", "tag falls exact", `not without ${node.largest.name}`);
   state.term = term;
-  state.table = resultsTable("table", term, name, { last });
-  state.children = resultsTable("children", term, name, { narrow: true });
+  state.table = resultsTable("table", term, name, { last: [...shareColumns(term), ...last], aside });
+  state.children = resultsTable("children", term, name, { narrow: true, last: ROOT.children[0].share === null ? [] : [ofParent] });
+  if (ROOT.children[0].share !== null) Object.assign(state.children, { sortedBy: ofParent.title, sign: -1 });
   if (CELLS) $("show-by").value = columnPosition(term.columns[0]);
   $("load").textContent = sentences(term.load?.statement, term.caution);
   const tallies = DATA.ranks.map((name, rank) => {
@@ -82,6 +112,9 @@ function draw() {
     [DATA.qName, qText(chosen.q)],
     ["Seen in", `${whole(chosen.nPresent)} of ${counted(DATA.samples.ids.length, "sample")}`],
     ["Sum of", chosen.children.length && counted(chosen.size, "feature")],
+    shareFact(chosen),
+    ["Of its parent", chosen.parent !== ROOT && shareOfParent(chosen) !== null && percentText(shareOfParent(chosen))],
+    ["Largest member", withoutLargest(chosen)],
     ["One test with", chosen.sameAs && `${chosen.sameAs.name} (${DATA.ranks[chosen.sameAs.rank]})`],
     verdictFact(chosen),
     ["Margin", chosen.margin],
@@ -90,10 +123,10 @@ function draw() {
   $("taxon-text").replaceChildren(
     element("h3", "exact", chosen.name),
     element("div", "tag whole", chosen.id),
-    element("p", "exact", sentences(chosen.finding || (chosen.q !== null && "No finding."), chosen.note)),
+    element("p", "exact", sentences(chosen.finding || (chosen.q !== null && !chosen.isTotal && "No finding."), chosen.note)),
     element("dl", "", ...facts.flatMap(([title, value]) => [element("dt", "", title), element("dd", "", value)])),
   );
-  refitsFigure.draw((width) => refitsSpec(term, term.rows.refits[chosen.position], width));
+  refitsFigure.draw((width) => refitsSpec({ name: chosen.name, tag: "" }, term, term.rows.refits[chosen.position], width));
   $("children-card").hidden = !chosen.children.length;
   state.children.show(chosen.children);
   if (CELLS) drawSamples();
@@ -106,9 +139,9 @@ function drawSamples() {
   const names = [...term.columns, ...term.heldAt];
   const partner =
     names.includes(column.name) && DATA.columns[columnPosition(names.find((name) => name !== column.name))];
-  $("taxon-samples").hidden = !cells;
+  $("feature-samples").hidden = !cells;
   samplesFigure.draw(
-    (width) => cells && featureSpec({ name: chosen.name, tag: "" }, cells, asCompared(column, term), partner, width),
+    (width) => cells && featureSpec({ name: chosen.name, tag: "" }, cells, term, asCompared(column, term), partner, width),
   );
 }
 
@@ -128,5 +161,5 @@ function filterTable() {
 
 $("search").oninput = $("filter").onchange = $("rank").onchange = filterTable;
 $("tree-all").onchange = draw;
-if (CELLS) $("show-by").onchange = drawSamples;
-offerTerms(showTerm);
+if (CELLS) $("show-by").onchange = $("in-percent").onchange = drawSamples;
+setUpAnswer({ rowsOf, showTerm: offerTerms(showTerm), openFeature });

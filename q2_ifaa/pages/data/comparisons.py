@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.record import Run, Term, columns_of, figures_of, terms_in_order
+from ...core.record import Run, Term, columns_of, figures_of
 from ...core.verdicts import VERDICTS
 from ..words import comparisons, prose, terms
+from ..words.basis import basis
 from ..words.load import TotalLoad
 from .encoding import rounded
 from .rows import for_page
@@ -27,6 +28,7 @@ def described(term: Term) -> dict[str, Any]:
         **words["ways"],
         "mixed": "mixed",
         "title": term["title"],
+        "group": _group(term),
         "columns": columns_of(term),
         "baselines": [part["baseline"] for part in term["parts"]],
         "levels": [[] if part["kind"] == "curve" else part["levels"] for part in term["parts"]],
@@ -41,19 +43,19 @@ def rows_of(term: Term, rows: pd.DataFrame, ids: Sequence[str]) -> pd.DataFrame:
 
 def with_results(term: Term, rows: pd.DataFrame) -> dict[str, Any]:
     """What every report knows of a term, given `rows_of` it."""
-    found = rows[rows["significant"]]
+    found = rows[rows["significant"] & (rows.get("same_as", "") == "")]
     return {
         **described(term),
         "nFindings": len(found),
         "tally": _tally(found),
-        "verdicts": [(each, _tally(own)) for each in VERDICTS if len(own := found[found["verdict"] == each])],
+        "verdicts": {each: int((found["verdict"] == each).sum()) for each in VERDICTS},
         "rows": for_page(rows),
     }
 
 
 def of_study(rows: pd.DataFrame, ids: Sequence[str], run: Run) -> list[dict[str, Any]]:
     """Each of the run's terms, in order."""
-    ordered, largest_p = terms_in_order(run), rows.loc[rows["significant"], "p"].max()
+    ordered, largest_p = terms.in_page_order(run), rows.loc[rows["significant"], "p"].max()
     return [_comparison(term, rows_of(term, rows, ids), ordered, largest_p, run) for term in ordered]
 
 
@@ -63,6 +65,7 @@ def _comparison(term: Term, rows: pd.DataFrame, ordered: list[Term], largest_p: 
     before, after, blind = figures["depth_gap"], figures["depth_gap_left"], figures["blind_error"]
     return {
         **with_results(term, rows),
+        "basis": basis(run, [term]).caption,
         "beside": [place for place, other in enumerate(ordered) if _goes_beside(term, other)],
         "largestP": rounded([rows.loc[rows["significant"], "p"].max()])[0],
         "caution": comparisons.caution(rows, largest_p, run),
@@ -74,6 +77,14 @@ def _comparison(term: Term, rows: pd.DataFrame, ordered: list[Term], largest_p: 
         "agreement": None if figures["agreement"] is None else prose.percent(figures["agreement"]),
         "blindError": None if blind is None or run["model"]["ratios_to"] is not None else prose.ratio(abs(blind)),
     }
+
+
+def _group(term: Term) -> str:
+    """Its heading in a menu or a list, if it belongs to a trial."""
+    if terms.compares_courses(term):
+        time, arm = terms.oriented(term)
+        return f"Does the change over {time['column']} depend on {arm['column']}?"
+    return f"Change within one {term['at'][0]['column']}, drift included" if terms.is_within_arm(term) else ""
 
 
 def _tally(found: pd.DataFrame) -> dict[str, int]:

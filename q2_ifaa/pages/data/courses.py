@@ -10,8 +10,8 @@ import pandas as pd
 
 from ...core.courses import Timeline, fit_courses, grid_of, timeline
 from ...core.datatypes import Table
-from ...core.record import Run, reported_at, terms_in_order, title_of
-from ..words.terms import change_over
+from ...core.record import Run, reported_at, title_of
+from ..words.terms import change_over, in_page_order
 from . import samples
 from .encoding import as_text
 
@@ -32,6 +32,7 @@ def for_page(
     return {
         "time": line.time["name"],
         "levels": line.levels,
+        "ordered": not line.levels or len(line.time["order"]) == len(line.levels),
         "x": line.x.tolist(),
         "group": line.group and line.group["name"],
         "groups": line.groups,
@@ -47,13 +48,13 @@ def for_page(
 
 
 def _series(run: Run, line: Timeline) -> list[dict[str, Any]]:
-    """Terms that differ only in their time, each with its place among the report's terms. Interactions come last."""
+    """Terms that differ only in their time, each with its place among the report's terms."""
     name, found = line.time["name"], dict[str, dict[str, Any]]()
 
     def place(value: Any) -> float:
         return line.levels.index(value) if line.levels else value
 
-    for position, term in sorted(enumerate(terms_in_order(run)), key=lambda each: len(each[1]["parts"])):
+    for position, term in enumerate(in_page_order(run)):
         at, part = reported_at(term), next((part for part in term["parts"] if part["column"] == name), None)
         if at and at["column"] == name:
             title, start, end = title_of(term["parts"]), None, place(at["value"])

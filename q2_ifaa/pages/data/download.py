@@ -18,10 +18,10 @@ def of_study(features: pd.DataFrame, coefficients: Coefficients) -> dict[str, pd
     rows = worded(coefficients, run["model"]["references"])  # with whole ids
     features = features.rename(columns={"lineage": "taxonomy", "associated": "set_a", "count": "selection_count"})
     results = surest_first(rows.join(features, on="feature_id"))
-    ratios = _ratios(results, run["offers"])
+    ratios, terms = _ratios(results, run["offers"]), run["model"]["terms"]
     results = results.assign(
-        comparison=results["term"].map({term["name"]: term["title"] for term in run["model"]["terms"]}),
-        measured_against=basis(run).caption,
+        comparison=results["term"].map({term["name"]: term["title"] for term in terms}),
+        measured_against=results["term"].map({term["name"]: basis(run, [term]).caption for term in terms}),
         survives_checks=results["verdict"] == "firm",
         **ratios,
     )

@@ -7,62 +7,97 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.record import AnyRun, Run, checks_load, settings_of, terms_in_order
+from ...core.datatypes import Coefficients
+from ...core.record import AnyRun, checks_load, settings_of
 from ...core.verdicts import VERDICTS, has_verdicts
 from ..words import checks, methods, terms, verdicts
-from ..words.basis import basis
-from . import comparisons, samples
+from ..words.answer import answer, faulty_model
+from ..words.basis import basis, majority_weights
+from ..words.ids import short_id
+from . import community, comparisons, samples
 
 Context = dict[str, Any]
+FEATURES, TAXA = ("feature", "features"), ("taxon", "taxa")  # what a report calls its rows
 
 
-def of_any(found: pd.DataFrame, run: AnyRun, notes: Sequence[str], paragraph: str, **data: Any) -> Context:
+def of_any(
+    found: pd.DataFrame,
+    result: Coefficients[AnyRun],
+    nouns: tuple[str, str],
+    notes: Sequence[str],
+    paragraph: str,
+    **data: Any,
+) -> Context:
     """`found` are the worded findings, each once. `notes` follow the run's own, and `data` goes to the scripts."""
-    names, summary = set(found["term"]), verdicts.summary(found, run)
-    ordered = terms_in_order(run)
+    run, tests = result.run, result.global_tests.dropna(subset=["q"])
+    global_counts = tests.groupby("column")["significant"].sum().to_dict()
+    said = answer(found, run, global_counts, nouns)
+    in_focus = found[found["term"].isin([term["name"] for term in said.focus])]
     return {
         "run": run,
-        "topic": terms.topic([term for term in ordered if term["name"] in names] or ordered),
+        "answer": said,
+        "faulty": faulty_model(run),
+        "nouns": nouns[1],
+        "n_findings": len(found),
+        "n_in_focus": len(in_focus),
+        "n_terms_in_focus": in_focus["term"].nunique(),
+        "global_counts": global_counts,
         "rate": methods.error_rate(run),
-        "verdicts": summary,
-        "verdict_filters": [(verdict, f"{verdict.capitalize()} findings") for verdict in VERDICTS if summary],
+        "verdicts": verdicts.summary(in_focus, run),
+        "unchecked": verdicts.unchecked(run) if len(found) else "",
+        "verdict_filters": [(each, f"{each.capitalize()} findings") for each in VERDICTS if found["verdict"].any()],
         "warnings": run["diagnostics"]["warnings"],
+        "offers": [note for note in run["diagnostics"]["remarks"] if note["topic"] == "load" and note["cure"]],
         "notes": [*checks.other_notes(run), *notes],
         "paragraph": paragraph,
         "citations": methods.citations(paragraph),
         "data": {
+            "lead": terms.in_page_order(run).index(said.lead),
             "judged": has_verdicts(run),
             "fdr": run["error_rate"]["level"],
             "qName": "p" if run["error_rate"]["method"] == "none" else "q",
+            "rate": methods.error_rate(run),
             **data,
         },
     }
 
 
 def of_study(
-    rows: pd.DataFrame, ids: Sequence[str], run: Run, metadata: pd.DataFrame | None, notes: Sequence[str], **data: Any
+    rows: pd.DataFrame,
+    ids: Sequence[str],
+    result: Coefficients,
+    metadata: pd.DataFrame | None,
+    notes: Sequence[str],
+    **data: Any,
 ) -> Context:
-    """`rows` are worded, and `ids` are the page's features."""
-    found = rows[rows["significant"] & (rows["same_as"] == "" if "ranks" in run else True)]
+    """`rows` are the result's, worded, and `ids` are the page's features."""
+    run, model = result.run, result.run["model"]
+    own = rows[rows["same_as"] == ""] if "ranks" in run else rows
+    found = own[own["significant"]]
     columns, on_columns = samples.sample_columns(run, metadata)
-    settings, against = settings_of(run), basis(run)
+    settings = settings_of(run)
     shared = of_any(
         found,
-        run,
+        result,
+        ("set", "sets") if "sets" in run else TAXA if "ranks" in run else FEATURES,
         [*notes, *on_columns],
-        methods.paragraph(run),
+        methods.paragraph(run, found),
         terms=comparisons.of_study(rows, ids, run),
-        basis=against.caption,
+        basis=basis(run).caption,
         columns=columns,
-        samples={"ids": run["samples"]["ids"], "reads": run["samples"]["reads"], "kept": run["samples"]["kept"]},
+        samples=samples.described(run),
         hasPresence=settings.test_presence,
         hasOdds=settings.test_presence and run["offers"]["odds_ratios"],
         **data,
     )
     return {
         **shared,
-        "basis": against,
+        "basis": basis(run, shared["answer"].focus),
         "load_assumed": checks_load(run),
-        "on_load": verdicts.on_load(found, run),
-        "alternatives": checks.summary(found, run),
+        "community": community.for_page(result),
+        "checks": checks.lines(found, run),
+        "n_tested": own.loc[own["q"].notna(), "feature_id"].nunique(),
+        "references": [short_id(feature) for feature in model["references"]],
+        "leans": any(weight < 1 for weight in majority_weights(run)),
+        "from_set_b": model["anchor"] == "majority" and not model["common_references"],
     }

@@ -20,7 +20,7 @@ _WORDS = ["result", "finding", "margin", "margin_brief", "doubts", "overturned_b
 
 
 def worded(coefficients: Coefficients[AnyRun], references: list[str]) -> pd.DataFrame:
-    """The coefficients, and for each finding its `way`, its `_WORDS`, what it holds under and its `refits`.
+    """The coefficients, and for each finding its `way`, its `_WORDS`, what it holds under, its `reasons` and `refits`.
 
     `references` is what to call the run's references. A pooled finding has no sentence and no margin.
     """
@@ -35,6 +35,7 @@ def worded(coefficients: Coefficients[AnyRun], references: list[str]) -> pd.Data
         **{name: np.full(len(rows), "", dtype=object) for name in _WORDS},
         **{name: np.zeros(len(rows), dtype=bool) for name in ("holds_threefold", "holds_at_majority", "says_odds")},
         "refits": np.full(len(rows), None),
+        "reasons": np.full(len(rows), None),
     }
     for term in run["model"]["terms"]:
         places = np.flatnonzero(rows["significant"] & (rows["term"] == term["name"]))
@@ -43,7 +44,7 @@ def worded(coefficients: Coefficients[AnyRun], references: list[str]) -> pd.Data
             at_fault: dict[str, list[str]] = {}
             for each in reasons.get((row.feature_id, row.term), ()):
                 at_fault.setdefault(each.reason, []).append(each.name)
-            own: dict[str, Any] = {"result": findings.result(words, row)}
+            own: dict[str, Any] = {"result": findings.result(words, row), "reasons": list(at_fault)}
             own["doubts"], own["overturned_by"] = verdicts.doubts(at_fault)
             own["margin"], own["margin_brief"] = findings.margin(words, row, load)
             own["refits"] = _refits(row, refits.get((row.feature_id, row.term), []))
@@ -75,7 +76,9 @@ def for_page(rows: pd.DataFrame) -> dict[str, Any]:
     return {
         **{name: rounded(rows[name]) for name in (*FOLD, *ODDS, "lfc_observed", "presence_change", "p")},
         **{name: pooled(rows[name]) for name in ("way", "evidence", "verdict", *_WORDS)},
+        "share": rounded(rows.get("mean_relative_abundance", np.full(len(rows), np.nan))),
         "note": pooled(map(with_short_sequences, rows["note"])),
+        **{name: pooled(rows[name]) for name in ("without_largest",) if name in rows},
         "says_odds": rows["says_odds"].astype(int).tolist(),
         "refits": {place: plot for place, plot in enumerate(rows["refits"]) if plot},
         "folds": ratio_texts(rows[FOLD]),
@@ -110,7 +113,7 @@ def _with_words_on_totals(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
 
 
 def _refits(row: Any, models: list[Any]) -> dict[str, Any] | None:
-    """The finding's surer part under each model: a label, the estimate and its interval, and whether it falls."""
+    """The finding's surer part under each model: a label, why it falls if it does, and the estimate and interval."""
     if not models:
         return None
     on_odds = bool(np.isnan(row.ci_lower) or row.p_presence < np.fmin(row.p_abundance, 1))
@@ -119,5 +122,5 @@ def _refits(row: Any, models: list[Any]) -> dict[str, Any] | None:
         values = rounded(getattr(model, name) for name in (ODDS if on_odds else FOLD))
         return None if None in values else values
 
-    others = [[checks.model_name(model.check, model.column), figures(model), model.overturned] for model in models]
-    return {"onOdds": on_odds, "models": [["As reported", figures(row), False], *others]} if figures(row) else None
+    others = [[*checks.model_words(model.check, model.column, model.overturned), figures(model)] for model in models]
+    return {"onOdds": on_odds, "models": [["As reported", "", figures(row)], *others]} if figures(row) else None

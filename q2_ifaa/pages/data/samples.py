@@ -42,6 +42,13 @@ def sample_columns(run: Run, metadata: pd.DataFrame | None) -> tuple[list[dict[s
     return columns, [note] if missing else []
 
 
+def described(run: Run) -> dict[str, list[Any]]:
+    """`shifts` turn a sample's log-ratios to the references into the logs of percentages of its total."""
+    samples = run["samples"]
+    shifts = np.array(samples["offsets"], dtype=float) - np.log(np.array(samples["totals"]) / 100)
+    return {"ids": samples["ids"], "reads": samples["reads"], "kept": samples["kept"], "shifts": nullable(shifts)}
+
+
 def _column(name: str, values: pd.Series, baseline: str | None, order: list[str]) -> dict[str, Any]:
     if baseline is None and values.dtype.kind in "iuf":
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
@@ -52,11 +59,11 @@ def _column(name: str, values: pd.Series, baseline: str | None, order: list[str]
     return {"name": name, "levels": levels, "baseline": baseline, "values": [positions.get(text) for text in texts]}
 
 
-def cells(table: Table, features: dict[int, str], run: Run) -> dict[str, tuple[str, str]]:
+def cells(table: Table, features: dict[int, str], run: Run) -> dict[str, tuple[str, str, float]]:
     """The `presence` and `log_ratios` of some features, whose ids are given by their positions on the page."""
     ids = list(features.values())
     both = zip(presence(table, ids, run), log_ratios(table, ids, run), strict=True)
-    return dict(zip(map(str, features), both, strict=True))
+    return {str(position): (seen, *ratios) for position, (seen, ratios) in zip(features, both, strict=True)}
 
 
 def presence(table: Table, features: Sequence[str], run: Run) -> list[str]:
@@ -64,17 +71,17 @@ def presence(table: Table, features: Sequence[str], run: Run) -> list[str]:
     return [as_text(np.packbits(values > 0)) for values in rows(table, features, run)]
 
 
-def log_ratios(table: Table, features: Sequence[str], run: Run) -> list[str]:
-    """For each feature, its centred log-ratio to the references in the samples that show it, two bytes each."""
+def log_ratios(table: Table, features: Sequence[str], run: Run) -> list[tuple[str, float]]:
+    """For each feature, its centred log-ratios in the samples that show it, two bytes each; and their centre."""
     offsets = np.array(run["samples"]["offsets"], dtype=float)
     encoded = []
     for values in rows(table, features, run):
         ratios = np.log(values[values > 0]) - offsets[values > 0]
         known = np.isfinite(ratios)
         steps = np.full(len(ratios), _NO_RATIO, dtype="<i2")
-        if known.any():
-            steps[known] = np.rint(_STEPS * (ratios[known] - ratios[known].mean())).clip(-32767, 32767)
-        encoded.append(as_text(steps))
+        centre = float(ratios[known].mean()) if known.any() else 0
+        steps[known] = np.rint(_STEPS * (ratios[known] - centre)).clip(-32767, 32767)
+        encoded.append((as_text(steps), round(centre, 4)))
     return encoded
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...core.record import Run, settings_of
+from ...core.record import Run, Term, figures_of, settings_of
 
 _ALL_BUT = 0.005  # a weight this near to 0 or 1 rounds to that
 _MAJORITY, _TOTAL = "the majority of features", "the total of all features"
@@ -17,8 +18,8 @@ class Basis:
     caption: str  # the same in brief, for a plot or a row that is seen without its page
 
 
-def basis(run: Run) -> Basis:
-    """Of the effects and findings."""
+def basis(run: Run, terms: Sequence[Term] = ()) -> Basis:
+    """Of the effects and findings of these terms, or of all."""
     kind, n = run["model"]["anchor"], len(run["model"]["references"])
     references = "the reference" if n == 1 else "the references"
     if run["model"]["ratios_to"] is not None:
@@ -38,21 +39,21 @@ def basis(run: Run) -> Basis:
         folds = "a fold change in total load of {:g} to {:g}".format(*settings_of(run).load_fold_range)
         folds = f"{folds} {range_unit(run)}".strip()
         statement = (
-            f"Total load was not measured: changes rest on the range that you gave, {folds}. They are changes in "
+            f"Total load was not given: changes rest on the range that you gave, {folds}. They are changes in "
             "absolute abundance only if that is right."
         )
         return Basis("the assumed total load", statement, f"Assumes {folds}; that was not measured.")
     if not run["model"]["common_references"]:
         name = "a reference chosen from the data" if n == 1 else "references chosen from the data"
     else:
-        weights = majority_weights(run)
+        weights = majority_weights(run, terms)
         blend = f"a blend of {_MAJORITY} and their total"
         name = _MAJORITY if min(weights) == 1 else _TOTAL if max(weights) == 0 else blend
     statement = (
-        f"Total load, the amount of all microbes, was not measured, so changes are relative to {name}. They are "
-        "changes in absolute abundance only if that stayed the same, which sequencing alone cannot show."
+        f"Total load, the amount of all microbes, was not given, so changes are relative to {name}. They are "
+        "changes in absolute abundance only if that stayed the same."
     )
-    return Basis(name, statement, f"Relative to {name}; total load was not measured.")
+    return Basis(name, statement, f"Relative to {name}; total load was not given.")
 
 
 def screen_basis(run: Run) -> Basis:
@@ -61,7 +62,7 @@ def screen_basis(run: Run) -> Basis:
         return basis(run)
     name = "randomly drawn reference features"
     statement = (
-        "Changes are relative to those features, which were drawn at random. They are changes in absolute abundance "
+        "Changes are relative to reference features that were drawn at random. They are changes in absolute abundance "
         "only if most features stayed the same."
     )
     return Basis(name, statement, f"Relative to {name}.")
@@ -77,7 +78,7 @@ def rounded_weight(weight: float) -> float:
     return 1 if weight > 1 - _ALL_BUT else 0 if weight < _ALL_BUT else weight
 
 
-def majority_weights(run: Run) -> list[float]:
+def majority_weights(run: Run, terms: Sequence[Term] = ()) -> list[float]:
     """The majority's weight in each term's anchor, where it has one. The rest is on an unchanged total."""
-    weights = (entry["majority_weight"] for entry in run["diagnostics"]["terms"])
+    weights = (figures_of(term, run)["majority_weight"] for term in terms or run["model"]["terms"])
     return [rounded_weight(weight) for weight in weights if weight is not None]

@@ -1,73 +1,90 @@
-"""The checks for other explanations, in words."""
+"""The checks for other explanations, in words: for each, a line that opens."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 import pandas as pd
 
 from ...core.record import Alternatives, AnyRun, Run, settings_of, unit_of
 from ...core.study import counted
-from .prose import capital
+from .verdicts import on_load
 
-_LEADING_SHIFTS = 2  # of many comparisons, the other shifts go with the checks
 _ON_COLUMNS = ["inseparable", "nested", "untried"]  # the topics of notes
 _WITHIN_A_SHIFT = (
     "The findings that do not stand out need not be false, but are parts of that one shift. A drug that wipes out many "
     "features gives such a shift, and so does a difference in how the samples were handled."
 )
+_LOST = "no longer passes the error rate"
+# Each model's name, and what it does to a finding that it overturns.
 _MODELS = {
-    "subject": "With {} as subject",
-    "cluster": "With {} as cluster",
-    "same_samples": "On the samples that have {}",
-    "adjust": "Adjusted for {}",
-    "richness": "At equal richness",
+    "subject": ("With {} as subject", _LOST),
+    "cluster": ("With {} as cluster", _LOST),
+    "same_samples": ("On the samples that have {}", ""),
+    "adjust": ("Adjusted for {}", "half or more of its evidence goes"),
+    "richness": ("At equal richness", _LOST),
 }
 
 
-def model_name(check: str, column: str) -> str:
-    """Of a row of the refits."""
-    return _MODELS[check].format(column)
+@dataclass(frozen=True)
+class Check:
+    id: str
+    title: str
+    outcome: str
+    paragraphs: list[str]
+
+
+def model_words(check: str, column: str, overturned: bool) -> tuple[str, str]:
+    """Of a row of the refits: its name, and why it overturns its finding, if it does."""
+    name, reason = _MODELS[check]
+    return name.format(column), reason * overturned
 
 
 def other_notes(run: AnyRun) -> list[str]:
-    """The run's notes, less those that `summary` shows."""
-    shown = ["richness", *_ON_COLUMNS]
+    """The run's notes, less those that have a place of their own."""
+    shown = ["load", "richness", *_ON_COLUMNS]
     return [note["message"] for note in run["diagnostics"]["remarks"] if note["topic"] not in shown]
 
 
-def summary(found: pd.DataFrame, run: Run) -> dict[str, Any] | None:
-    """Sentences on the `shifts` and paragraphs on the `checks`, of these findings; None if nothing was checked."""
+def lines(found: pd.DataFrame, run: Run) -> list[Check]:
+    """What else could explain these findings, which are rows as `data.rows.worded` gives them."""
+
+    def line(id: str, title: str, reason: str, effect: str, paragraphs: list[str]) -> Check:
+        n = sum(any(code.startswith(reason) for code in codes) for codes in found["reasons"])
+        return Check(id, title, f"{effect} {_findings(n)}", paragraphs)
+
+    def notes(*topics: str) -> list[str]:
+        return [note["message"] for note in run["diagnostics"]["remarks"] if note["topic"] in topics]
+
+    checks = []
+    if said := on_load(found, run):
+        load = line("on-load", "Total load", "load_", "could account for", [said])
+        checks.append(load if run["offers"]["margins"] else Check(load.id, load.title, "was not checked", [said]))
     if (checked := run["diagnostics"]["alternatives"]) is None:
-        return None
-    on_shifts, on_columns = (
-        [note["message"] for note in run["diagnostics"]["remarks"] if note["topic"] in topics]
-        for topics in (["richness"], _ON_COLUMNS)
-    )
+        return checks
+    on_columns = notes(*_ON_COLUMNS)
     if found.empty:
-        return {"shifts": [], "checks": [("Other columns", on_columns)] if on_columns else []}
-    unit, n_resting = unit_of(run), checked["n_resting_on_one"]
-    checks = [
-        ("Groups of samples", list(_on_groups(checked))),
-        ("Other columns", [*filter(None, [" ".join(_on_columns(checked, run))]), *on_columns]),
-        ("Richness", [*on_shifts[_LEADING_SHIFTS:], *_on_richness(checked, run)]),
-        (f"One {unit}", [f"{capital(_findings(n_resting))} {'rest' if n_resting > 1 else 'rests'} on one {unit}."]),
-    ]
-    return {
-        "shifts": [*on_shifts[:_LEADING_SHIFTS], *[_WITHIN_A_SHIFT] * any(found["community_shift"] == "within")],
-        "checks": [(title, said) for title, said in checks if said],
-    }
-
-
-def _on_richness(checked: Alternatives, run: Run) -> Iterator[str]:
-    if checked["shifts"]:
-        n = sum(shift["n_findings"] - shift["n_beyond"] for shift in checked["shifts"])
-        yield f"Comparing samples of equal richness overturns {_findings(n)}."
-    elif run["model"]["anchor"] != "majority":
-        yield "Richness was not checked, since it follows the change in total load that you gave."
+        return [Check("other-columns", "Other columns", "have notes", on_columns)] if on_columns else []
+    if checked["n_columns"]:
+        said = " ".join(_on_columns(checked, run))
+        checks += [
+            line("groups", "Groups of samples", "lost_by_grouping", "overturn", list(_on_groups(checked))),
+            line("other-columns", "Other columns", "explained_by", "explain", [*filter(None, [said]), *on_columns]),
+        ]
+    else:
+        said = "The metadata has no other column to check. Give all that you have: cages, batches, drugs and so on."
+        checks.append(Check("other-columns", "Other columns", "were not given", [said]))
+    if run["model"]["anchor"] != "majority":
+        said = "Richness, the number of features seen, follows the change in total load that you gave."
+        checks.append(Check("richness", "Richness", "was not checked", [said]))
     elif settings_of(run).test_presence:
-        yield "Richness, the number of features seen, did not clearly shift."
+        shifts = [*notes("richness"), *[_WITHIN_A_SHIFT] * any(found["community_shift"] == "within")]
+        steady = ["Richness, the number of features seen, did not clearly shift."]
+        checks.append(line("richness", "Richness", "richness_shift", "could account for", shifts or steady))
+    unit = unit_of(run)
+    said = f"Each finding was fitted again without the {unit} that adds most to it, and had to keep half its effect."
+    return [*checks, line("one-unit", f"A single {unit}", "rests_on", "accounts for", [said])]
 
 
 def _findings(n: int) -> str:
@@ -78,14 +95,11 @@ def _on_groups(checked: Alternatives) -> Iterator[str]:
     for each in checked["groupings"]:
         lost = "" if each["n_lost"] is None else f" As `{each['option']}`, it overturns {_findings(each['n_lost'])}."
         yield f"Samples with the same {each['column']!r} are alike.{lost}"
-    if checked["n_columns"] and not checked["groupings"]:
+    if not checked["groupings"]:
         yield "No other column was found to group samples in a way that misleads."
 
 
 def _on_columns(checked: Alternatives, run: Run) -> Iterator[str]:
-    if not checked["n_columns"]:
-        yield "The metadata has no other column to check. Give all that you have: cages, batches, drugs and so on."
-        return
     for each in checked["adjusted"]:
         fewer = each["n_samples"] < len(run["samples"]["ids"])
         among = f", in the {each['n_samples']:,} samples that have it," if fewer else ""
@@ -93,8 +107,6 @@ def _on_columns(checked: Alternatives, run: Run) -> Iterator[str]:
     warned = any(warning["code"] == "explained" for warning in run["diagnostics"]["warnings"])
     if not warned and any(each["n_explained"] for each in checked["adjusted"]):
         yield "Such a column may be a confounder, a consequence or a proxy; the data cannot say which."
-    if not any(
-        [checked["adjusted"], checked["inseparable"], checked["nested"], checked["untried"], checked["groupings"]]
-    ):
-        n = checked["n_columns"]
+    if not any([checked["adjusted"], checked["inseparable"], checked["nested"], checked["untried"]]):
+        n = checked["n_columns"] - len(checked["groupings"])
         yield f"No other column goes with both what was tested and the findings ({n:,} checked)."

@@ -42,14 +42,14 @@ def pooled_basis(run: PooledRun) -> PooledBasis:
         )
     if anchors == {"majority"}:
         return PooledBasis(
-            f"Total load was not measured, so changes are relative to {_OTHERS} of each cohort. They are changes in "
+            f"Total load was not given, so changes are relative to {_OTHERS} of each cohort. They are changes in "
             "absolute abundance only if those, on the whole, stayed the same, which pooling cannot show.",
-            f"Relative to {_OTHERS}; total load was not measured.",
+            f"Relative to {_OTHERS}; total load was not given.",
         )
     if "majority" in anchors:
         return PooledBasis(
             f"Changes are measured against different things: {sources}. Their mean is not a change in absolute "
-            "abundance, unless the other features stayed the same where no load was measured.",
+            "abundance, unless the other features stayed the same where no load was given.",
             "The cohorts are measured against different things.",
         )
     conditions = {"reference_features": "the references are spike-ins or did not change"}

@@ -8,11 +8,10 @@ from typing import Any
 from ...core.record import Run, Term, settings_of
 from .load import TotalLoad
 from .prose import capital, folds, ratio
-from .terms import TermWords, across, describe, is_per_unit, step, where
+from .terms import TermWords, across, describe, is_per_unit, oriented, step, where
 
 _CLEAR_P = 0.05  # of the test of presence alone
-_MUCH_CORRECTED = math.log(1.5)  # a reader who holds the fold change against the plot would notice this much
-AS_TOTAL = "It holds nearly all reads, so it changes as total load does, which was not measured."
+AS_TOTAL = "It holds nearly all reads, so it changes as total load does, which was not given."
 
 
 def result(words: TermWords, row: Any) -> str:
@@ -52,7 +51,7 @@ def says_odds(row: Any) -> bool:
 def sentence(term: Term, row: Any, run: Run, references: list[str]) -> str:
     """`references` is what to call the run's references."""
     against = "" if run["model"]["ratios_to"] is None else f", relative to {references[0]}"
-    abundance = "" if math.isnan(row.lfc) else f"{_abundance(term, row)}{against}.{_observed(row)}"
+    abundance = "" if math.isnan(row.lfc) else f"{_abundance(term, row)}{against}."
     if row.evidence == "abundance":  # set A can hold a feature that has no fold change
         return capital(abundance or f"{describe(term)['ways'][row.way]}.")
     presence = _presence(term, row, " at matched depth" if settings_of(run).match_depth else "")
@@ -73,24 +72,18 @@ def sentence(term: Term, row: Any, run: Run, references: list[str]) -> str:
 def _abundance(term: Term, row: Any) -> str:
     times, lower, upper = folds(row.lfc, row.ci_lower, row.ci_upper)
     interval = f"(95% CI {lower} to {upper})"
-    first, *others = term["parts"]
+    first, *others = oriented(term)
     if others:
         return f"the fold change {across(first)} is {times} times as large {step(others[0], 'as')} {interval}"
     inverse = f", or {ratio(-row.lfc)}-fold lower" if row.lfc < -math.log(1.5) else ""
     return f"{times} times as abundant {step(first, 'as')} {interval}{inverse}{where(term, ',')}"
 
 
-def _observed(row: Any) -> str:
-    if abs(row.lfc - row.lfc_observed) > _MUCH_CORRECTED:
-        return f" Before correcting for the detection limit, the ratio is {ratio(row.lfc_observed)}."
-    return ""
-
-
 def _presence(term: Term, row: Any, depth: str) -> str:
     size, rises = 100 * abs(row.presence_change), row.presence_change > 0
     amount = f"{size:.0f}" if size >= 10 else f"{size:.2g}"
     points = f"{amount} percentage point{'' if amount == '1' else 's'}"
-    first, *others = term["parts"]
+    first, *others = oriented(term)
     odds = ""
     if says_odds(row):
         times, lower, upper = folds(row.log_odds_ratio, row.log_odds_lower, row.log_odds_upper)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 
 from ...core.record import Run, Term, TermFigures, checks_load, figures_of, settings_of, units_compared
-from ...core.verdicts import THREEFOLD
 from .basis import basis, rounded_weight
-from .terms import across, is_per_unit, step, where
+from .terms import across, is_per_unit, oriented, step, where
 
 _Z95 = 1.96
 _NONE = math.log(1.05)  # a smaller change rounds to none
+_LEAST_ROOM = math.log(1.1)  # a smaller margin rounds down to none
 
 
 @dataclass(frozen=True)
@@ -40,17 +41,15 @@ class TotalLoad:
         against, room = (-1, -lowest * self.units) if math.isfinite(lowest) else (1, highest * self.units)
         if not checks_load(self.run):  # what is in question is then the measurement, not whether the total moved
             spare = room - against * self.own * self.units
-            size = f"over {_fold(spare)}-fold{self._along}" if spare >= _NONE else "at all"
+            size = f"over {_fold(spare, ROUND_FLOOR)}-fold{self._along}" if spare >= _LEAST_ROOM else "at all"
             return f"unless the change in total load was mismeasured {size}"
-        if room < THREEFOLD:
-            room = min(room, math.log(2.9))  # or one that is not counted as holding threefold could read as if it did
-        if room >= _NONE:
-            return f"unless total load {self._verb(against)} over {_fold(room)}-fold{self._along}"
+        if room >= _LEAST_ROOM:
+            return f"unless total load {self._verb(against)} over {_fold(room, ROUND_FLOOR)}-fold{self._along}"
         if room >= 0:
             return f"unless total load {self._verb(against, sized=False)} at all"
         if room > -_NONE:
             return f"only if total load {self._verb(-against, sized=False)}"
-        return f"only if total load {self._verb(-against)} at least {_fold(room)}-fold{self._along}"
+        return f"only if total load {self._verb(-against)} at least {_fold(room, ROUND_CEILING)}-fold{self._along}"
 
     @property
     def threefold(self) -> str:
@@ -77,7 +76,7 @@ class TotalLoad:
         """A clause on a log change in total load. Only a measurement may bring an `error`."""
         log, reach = change * self.units, _Z95 * error * self.units
         ends = f" (95% CI {_times(log - reach)} to {_times(log + reach)})" if error > 1e-9 else ""
-        first, *others = self.term["parts"]
+        first, *others = oriented(self.term)
         if others:
             subject = f"the fold change in total load {across(first, spanned=True)}"
             return f"{subject} {verb} {_times(log)} times as large {step(others[0], 'as', spanned=True)}{ends}"
@@ -106,12 +105,14 @@ class TotalLoad:
             )
         if not self.run["model"]["common_references"]:
             return "That follows if the references did not change."
-        weight = rounded_weight(self.figures["majority_weight"] or 0)
+        weight, peak = rounded_weight(self.figures["majority_weight"] or 0), self.figures["majority_lfc"] or 0
+        if abs(self.own - weight * peak) * self.units > _NONE and self.run["model"]["terms"][1:]:
+            return "That follows from the changes that are assumed in the model's other comparisons."
         if weight == 1:
             return "That follows if most features did not change."
         if weight == 0:
             return "The features show no clear majority to go by."
-        return f"That is {weight:.0%} of the way from no change to what follows if most features did not change."
+        return "That lies between no change and what follows if most features did not change."
 
     def majority(self) -> str:
         """What the counts alone would say, where the run did not follow them."""
@@ -121,10 +122,10 @@ class TotalLoad:
         return f"Had the peak been taken for “no change”, {self._sized(peak, 'would have seemed')}."
 
 
-def _fold(log: float) -> str:
-    """The size of a change either way. A margin is an extrapolation, so a large one keeps one digit."""
-    fold = math.exp(min(abs(log), math.log(1000)))
-    return f"{float(f'{fold:.2g}' if fold < 20 else f'{fold:.1g}'):,g}"
+def _fold(log: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    """The size of a change either way. A margin is rounded against its finding, and a large one keeps one digit."""
+    fold = round(math.exp(min(abs(log), math.log(1000))), 9)
+    return f"{float(Context(2 if fold < 20 else 1, rounding).create_decimal(str(fold))):,g}"
 
 
 def _times(log: float) -> str:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
 from typing import TypedDict
 
-from ...core.record import Part, Term, columns_of, held, reported_at, title_of
+from ...core.record import AnyRun, Part, Term, held, reported_at, terms_in_order, title_of
+from ...core.visits import is_time
 from .prose import listed, ratio
 
 _STRATA = {"within": "within", "between": "between", "both": "both within and between"}
+_NUMBER = re.compile(r"[-+]?[\d.]+")
+_ANSWERS = {"yes", "no", "y", "n", "true", "false"}  # levels that, like numbers, say nothing without their column
 _NO_DIFFERENCE = "A finding here and none elsewhere does not show that the effects differ: the interaction tests that."
 
 
@@ -26,12 +29,15 @@ class TermWords(TypedDict):
 
 def describe(term: Term) -> TermWords:
     """The words for a term's directions and figures, and what else a reader must know of it."""
-    first, *others = term["parts"]
+    first, *others = oriented(term)
     column = first["column"]
     up, down, side = f"rising with {column}", f"falling with {column}", f" as {column} rises"
     if term["kind"] == "interaction":
-        up, down = "positive interaction", "negative interaction"
-        meaning = f"An interaction: a positive one means that the fold change {across(first)} {_grows(others[0])}."
+        second = others[0]
+        side = f" as {second['column']} rises" if is_per_unit(second) else f" {_side(second, second['level'])}"
+        up, down = f"rose more, or fell less,{side}", f"fell more, or rose less,{side}"
+        compared = f"along {second['column']}" if is_per_unit(second) else step(second, "with that")
+        meaning = f"An interaction: it compares the change {across(first)} {compared}."
     elif term["kind"] == "trend":
         meaning = f"A trend: changes are for each step along {' → '.join(first['levels'])}."
     elif term["kind"] == "slope":
@@ -41,16 +47,16 @@ def describe(term: Term) -> TermWords:
         up, down, meaning = f"higher{side}", f"lower{side}", f"The baseline is {first['baseline']}."
     if any(part["kind"] == "curve" for part in term["parts"]):
         meaning += " Read off a fitted curve."
-    if reported_at(term):
+    if is_within_arm(term):
+        meaning += f" This is the change{where(term)} alone, with any drift over time. {_NO_DIFFERENCE}"
+    elif reported_at(term):
         meaning += f" Holds{where(term)}. {_NO_DIFFERENCE}"
     elif term["at"]:
         meaning += f" Holds{where(term)}, since {column} is also in an interaction."
     if term["stratum"] in _STRATA:
         meaning += f" Compared {_STRATA[term['stratum']]} subjects."
     if others:
-        presence, abundance = (
-            {"up": f"{up} in {what}", "down": f"{down} in {what}"} for what in ("presence", "abundance")
-        )
+        presence, abundance = ({"up": f"{what} {up}", "down": f"{what} {down}"} for what in ("presence", "abundance"))
     else:
         presence = {"up": f"seen more often{side}", "down": f"seen less often{side}"}
         abundance = {"up": "more abundant where seen", "down": "less abundant where seen"}
@@ -65,9 +71,24 @@ def describe(term: Term) -> TermWords:
     }
 
 
-def topic(terms: Iterable[Term]) -> str:
-    """The columns and interactions of some terms, for a headline."""
-    return listed(dict.fromkeys(" × ".join(columns_of(term)) for term in terms), 5, "or")
+def oriented(term: Term) -> list[Part]:
+    """Its parts with time first, so that an interaction reads as a change that differs between the arms."""
+    return sorted(term["parts"], key=lambda part: not is_time(part))
+
+
+def compares_courses(term: Term) -> bool:
+    """Whether it is the interaction of a trial, in which one of the two columns is time."""
+    return term["kind"] == "interaction" and any(map(is_time, term["parts"]))
+
+
+def is_within_arm(term: Term) -> bool:
+    """Whether it is a change over time in one arm of a trial."""
+    return bool(term["at"]) and is_time(term["parts"][0])
+
+
+def in_page_order(run: AnyRun) -> list[Term]:
+    """A trial's interactions come first, and the changes within its arms last."""
+    return sorted(terms_in_order(run), key=lambda term: (is_within_arm(term), not compares_courses(term)))
 
 
 def is_per_unit(part: Part) -> bool:
@@ -76,7 +97,7 @@ def is_per_unit(part: Part) -> bool:
 
 def depth_gap(term: Term, gap: float) -> str:
     """What a natural-log change in sampling fraction along a term means."""
-    first, *others = term["parts"]
+    first, *others = oriented(term)
     times = depth_ratio(term, gap)
     if others:
         return f"the gap in depth {across(first)} was {times} times as large {step(others[0], 'as')}"
@@ -105,8 +126,7 @@ def step(part: Part, conjunction: str = "", spanned: bool = False) -> str:
 def across(part: Part, spanned: bool = False) -> str:
     """Follows "the change"."""
     if not is_per_unit(part):
-        name = f"{part['column']} " if part["kind"] == "curve" else ""
-        return f"from {name}{part['baseline']} to {part['level']}"
+        return f"from {named(part, part['baseline'])} to {part['level']}"
     if spanned and part["kind"] == "slope":
         return f"per {'unit' if _span(part) == '1' else f'{_span(part)} units'} of {part['column']}"
     return f"per {_unit(part, 'standard deviation')} of {part['column']}"
@@ -125,8 +145,17 @@ def change_over(term: Term, time: Part) -> str:
     return f"Change {since}{where(term, ',')}"
 
 
+def named(part: Part, level: str | None) -> str:
+    """A level, with its column if it would say nothing alone."""
+    if part["kind"] == "curve" or _NUMBER.fullmatch(str(level)):
+        return f"{part['column']} {level}"
+    return f"{part['column']} = {level}" if str(level).lower() in _ANSWERS else str(level)
+
+
 def _side(part: Part, end: str | None) -> str:
-    return f"at {part['column']} {end}" if part["kind"] == "curve" else f"in {end}"
+    if str(end).lower() in _ANSWERS:
+        return f"where {named(part, end)}"
+    return f"{'at' if is_time(part) or _NUMBER.fullmatch(str(end)) else 'in'} {named(part, end)}"
 
 
 def _unit(part: Part, deviation: str) -> str:
@@ -136,7 +165,3 @@ def _unit(part: Part, deviation: str) -> str:
 def _span(part: Part) -> str:
     rounded = float(f"{part['span']:.3g}")
     return f"{rounded:,g}"
-
-
-def _grows(part: Part) -> str:
-    return f"grows with {part['column']}" if is_per_unit(part) else f"is larger {step(part, 'than')}"

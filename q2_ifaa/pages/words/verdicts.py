@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from ...core.record import ASSUMED, AnyRun, Run, checks_load, finds_set_a
+from ...core.record import ASSUMED, AnyRun, Run, checks_load, finds_set_a, settings_of, unit_of
 from ...core.study import counted
 from ...core.verdicts import VERDICTS, has_verdicts
 from .load import TotalLoad
@@ -27,12 +27,7 @@ _REASONS = {
     "richness_shift": ("may be the community's shift", "It is no finding among samples of equal richness."),
     "load_threefold": ("depends on total load", "A change in total load of under threefold would undo it."),
     "load_at_majority": ("depends on total load", "It would fall if the majority of features did not change."),
-    "load_not_measured": ("depends on total load", "Total load was not measured in every cohort."),
-}
-_MEANINGS = {
-    "firm": "A firm finding passes every check that was made.",
-    "relative": "A relative one changed against the other features, but total load or richness could account for it.",
-    "doubtful": "A doubtful one may still be real, but fails a check, which it names.",
+    "load_not_measured": ("depends on total load", "Total load was not given for every cohort."),
 }
 
 
@@ -44,25 +39,42 @@ def doubts(names: Mapping[str, Sequence[str]]) -> tuple[str, str]:
     return "; ".join(dict.fromkeys(brief for brief, _ in said)), " ".join(whole for _, whole in said)
 
 
-def summary(found: pd.DataFrame, run: AnyRun) -> dict[str, str] | None:
-    """For the top of a page: the `count` of the findings with each verdict, and the `rest`."""
+def summary(found: pd.DataFrame, run: AnyRun) -> list[tuple[str, int, str]]:
+    """For the top of a page: each verdict, the number of these findings that have it, and what it means here."""
     if found.empty or not has_verdicts(run):
-        return None
-    counts = {verdict: int((found["verdict"] == verdict).sum()) for verdict in VERDICTS}
-    count = f"{counted(len(found), 'finding')}: {listed(f'{n:,} {verdict}' for verdict, n in counts.items())}."
-    rest = [meaning for verdict, meaning in _MEANINGS.items() if counts[verdict] or verdict == "firm"]
-    if run["action"] == "sets" and run["settings"]["check_alternatives"]:
-        rest.append("Other columns and richness were checked only on the members that are findings by themselves.")
-    elif run["action"] == "sets":
-        rest.append("Other columns and richness were not checked.")
-    elif run["action"] != "combine":
-        if (checked := run["diagnostics"]["alternatives"]) is None:
-            made = {"total load": checks_load(run), "contamination": run["samples"]["blanks"]}
-            only = [name for name, applies in made.items() if applies]
-            rest.append(f"Only {listed(only)} {'were' if only[1:] else 'was'} checked, and no other explanation.")
-        elif checked["inseparable"]:
-            rest.append(f"No check can tell what was tested from {listed(checked['inseparable'], 4, 'or')}.")
-    return {"count": count, "rest": " ".join(rest)}
+        return []
+    made = checks_made(run)
+    passed = f"the checks on {listed(made)}" if made[1:] else f"the one check made, on {made[0]}"
+    codes = {code for reasons in found["reasons"] for code in reasons}
+    causes = ["total load"] * any(code.startswith("load_") for code in codes)
+    causes += ["richness (the number of features seen)"] * bool(codes & {"richness_shift", "shift_in_members"})
+    meanings = {
+        "firm": f"passed {passed}",
+        "relative": f"could be due to a change in {listed(causes or ['total load'], conjunction='or')}",
+        "doubtful": "may be real, but failed a check",
+    }
+    return [(verdict, int((found["verdict"] == verdict).sum()), meanings[verdict]) for verdict in VERDICTS]
+
+
+def unchecked(run: AnyRun) -> str:
+    """What even a firm finding could be due to."""
+    if run["action"] == "combine" or not (checked := run["diagnostics"]["alternatives"]) or not checked["inseparable"]:
+        return ""
+    return f"No check can tell what was tested from {listed(checked['inseparable'], 4, 'or')}."
+
+
+def checks_made(run: AnyRun, load: str = "total load") -> list[str]:
+    if run["action"] == "combine":
+        return ["the cohorts' own verdicts", "single cohorts"]
+    made, checked = [load] * checks_load(run), run["diagnostics"]["alternatives"]
+    made += ["contamination"] * bool(run["samples"]["blanks"])
+    if "sets" in run:
+        return [*made, *["the members' own findings"] * settings_of(run).check_alternatives, "single members"]
+    if checked is None:
+        return made
+    on_richness = run["model"]["anchor"] == "majority" and settings_of(run).test_presence
+    made += ["other columns"] * bool(checked["n_columns"]) + ["richness"] * on_richness
+    return [*made, f"single {unit_of(run)}s"]
 
 
 def on_load(found: pd.DataFrame, run: Run) -> str:

@@ -30,6 +30,12 @@ def is_start(level: str) -> bool:
     return _word(level) in _FIRST or bool(_START.fullmatch(level.strip()))
 
 
+def name_times(levels: Sequence[str]) -> bool:
+    """Whether all are stages such as `pre`, or any has a unit of time. One letter, as in `M1`, is not enough."""
+    units = (found[0] for found in map(_numbered, levels) if found and len(found[0]) > 1)
+    return any(unit in _DAYS for unit in units) or (bool(levels) and all(_word(level) in _STAGES for level in levels))
+
+
 def usual_baseline(levels: Sequence[str]) -> str | None:
     """The level that the names put first, or mark as the start or the control; None unless there is just one."""
     if order := order_by_names(levels):

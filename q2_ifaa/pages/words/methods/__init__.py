@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import pandas as pd
+
 from ....core.record import Run
 from . import alternatives, blanks, community, current, ranks, sets, version1
 from .citations import CITATIONS
@@ -10,11 +12,12 @@ from .shared import design, error_rate, selection
 __all__ = ["citations", "error_rate", "paragraph"]
 
 
-def paragraph(run: Run) -> str:
+def paragraph(run: Run, found: pd.DataFrame) -> str:
+    """`found` are the worded findings, each once."""
     method = version1 if run["method_edition"] == 1 else current
-    of_features = design, method.depth, selection, method.effects, method.calls
-    steps = *of_features, community.tested, blanks.compared, alternatives.tried, ranks.summed, sets.pooled
-    return " ".join(sentence for step in steps for sentence in step(run))
+    steps = design, method.depth, selection, method.effects, method.calls, community.tested, blanks.compared
+    sentences = [sentence for step in (*steps, ranks.summed, sets.pooled) for sentence in step(run)]
+    return " ".join([*sentences, *alternatives.outcome(run, found)])
 
 
 def citations(text: str) -> list[str]:

@@ -1,36 +1,39 @@
-"""What was tried as another explanation of the findings."""
+"""What the checks of the findings found."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from ....core.record import Run, unit_of
 from ....core.study import counted
+from ....core.verdicts import has_verdicts
 from ..prose import listed
+from ..verdicts import checks_made
 
 
-def tried(run: Run) -> Iterator[str]:
-    if (checked := run["diagnostics"]["alternatives"]) is None:
-        return
-    if checked["n_columns"]:
-        yield (
-            f"The metadata outside the model ({counted(checked['n_columns'], 'usable column')}) was screened for "
-            "groups of samples that are not independent, and for association with the tested terms."
-        )
-    for each in checked["groupings"]:
-        again = "" if each["n_lost"] is None else f", and the model was fitted again with it as the {each['option']}"
-        yield f"Samples that shared their {each['column']} were alike{again}."
-    if names := [each["column"] for each in checked["adjusted"]]:
-        yield (
-            f"The findings were fitted again adjusting for {listed(names)}{', one at a time' if names[1:] else ''}, "
-            "and were marked where the effect fell to about half or less, and by more than collinearity would explain."
-        )
-    if names := checked["inseparable"]:
-        yield f"The tested terms could not be told apart from {listed(names)}."
-    if checked["shifts"]:
-        yield "Since richness shifted with the tested terms, the features were also tested adjusting for it."
-    if checked["n_findings"]:
-        yield (
-            f"Each finding was checked without its most influential {unit_of(run)}. These checks changed no reported "
-            "estimate or finding."
-        )
+def outcome(run: Run, found: pd.DataFrame) -> Iterator[str]:
+    checked = run["diagnostics"]["alternatives"]
+    grouping = [each["column"] for each in checked["groupings"]] if checked else []
+    if len(found) and has_verdicts(run):
+        explaining = [each["column"] for each in checked["adjusted"] if each["n_explained"]] if checked else []
+        fates = {
+            "in_blanks": "were probably contaminants",
+            "lost_by_grouping": f"fell when samples were grouped by {listed(grouping)}",
+            "explained_by": f"could be explained by {listed(explaining, 4, 'or')}",
+            "rests_on": f"rested on one {'member' if 'sets' in run else unit_of(run)}",
+            "doubtful_in_members": "had mostly doubtful members",
+            "shift_in_members": "had members that mostly fell at equal richness",
+            "richness_shift": "fell at equal richness",
+            "load_": "depended on total load",
+        }
+        counts = {key: sum(any(code.startswith(key) for code in codes) for codes in found["reasons"]) for key in fates}
+        failed = listed(f"{n:,} {fates[key]}" for key, n in counts.items() if n)
+        made = listed(checks_made(run, "a threefold change in load"))
+        n_firm = (found["verdict"] == "firm").sum()
+        yield f"Of {counted(len(found), 'finding')}, {n_firm:,} passed checks on {made}{failed and f'; {failed}'}."
+    elif grouping:
+        yield f"Samples that shared their {listed(grouping, conjunction='or')} were alike, which the model ignored."
+    if checked and checked["inseparable"]:
+        yield f"The tested terms could not be told apart from {listed(checked['inseparable'], 4)}."

@@ -33,6 +33,7 @@ def design(run: Run) -> list[str]:
     if model["n_clusters"]:
         subjects += f" in {counted(model['n_clusters'], 'cluster')} ({settings.cluster})"
     standardized = ", per standard deviation" if settings.standardize else ""
+    trends = {term["parts"][0]["column"]: term["order"] for term in model["terms"] if term["order"]}
     tested, adjusting = [], []
     for column in model["columns"]:
         kind = f"baseline: {column['baseline']}" if column["levels"] else f"as a slope{standardized}"
@@ -40,7 +41,7 @@ def design(run: Run) -> list[str]:
             kind = "every pair of levels"
         if knots := column["knots"]:
             kind = f"as a natural cubic spline with knots at {listed((f'{knot:g}' for knot in knots), 12)}"
-        if order := column["order"]:
+        if order := trends.get(column["name"]):
             kind += f"; and a linear trend over {listed(order, 12)}"
         if column["tested"]:
             tested.append(f"{column['name']} ({kind})")
@@ -48,40 +49,33 @@ def design(run: Run) -> list[str]:
             adjusting.append(f"{column['name']} ({kind})" if knots else column["name"])
     pairs = dict.fromkeys(tuple(columns_of(term)) for term in model["terms"])
     tested += [f"the interaction of {listed(pair)}" for pair in pairs if len(pair) == 2]
-    software, added = f"q2-ifaa {run['software_version']} (random seed {settings.random_state})", _extensions(run)
-    method = software if added else f"IFAA (Li et al., 2021) as implemented in {software}"
+    software = f"q2-ifaa {run['software_version']}"
+    drawn = _uses_phase_1(run) or model["inference"] == "bootstrap"
+    software += f" (random seed {settings.random_state})" * drawn
+    method = f"{software}, which extends IFAA (Li et al., 2021)"
+    if finds_set_a(run):
+        method = f"IFAA (Li et al., 2021) as implemented in {software}"
     by = list(dict.fromkeys(term["by"] for term in model["terms"] if term["by"]))
     by_level = [f"Effects were estimated at each level or knot of {listed(by)}, as contrasts of that one model."]
     return [
         f"Differential abundance was analysed with {method}, on "
         f"{counted(len(run['samples']['ids']), 'sample')}{subjects}.",
-        *([f"q2-ifaa extends IFAA (Li et al., 2021), here with {listed(added, 12)}."] if added else []),
-        f"Of {counted(features['n_input'], 'feature')}, {features['n_analysed']:,} were analysed (prevalence "
-        f"cutoff {100 * settings.prevalence_cutoff:g}%); no pseudocounts were added.",
+        f"Of {counted(features['n_input'], 'feature')}, {features['n_analysed']:,} passed a prevalence cutoff of "
+        f"{100 * settings.prevalence_cutoff:g}%.",
         f"We tested {listed(tested, 12)}{' in one model' if len(tested) > 1 else ''}"
         f"{', adjusting for ' + listed(adjusting, 12) if adjusting else ''}.",
         *(by_level if by else ()),
     ]
 
 
-def _extensions(run: Run) -> list[str]:
-    """What this run did that the paper's Algorithm 1 does not."""
-    settings, model = settings_of(run), run["model"]
-    used = {
-        "matching of sequencing depth": settings.match_depth,
-        "a test of presence": settings.test_presence,
-        "all common features as references in place of one": model["common_references"],
-        "a measured total load": model["anchor"] in ("load", "partial_load"),
-        "analytic standard errors in place of the bootstrap": model["inference"] != "bootstrap",
-        "findings taken from p values in place of its selection step": not finds_set_a(run)
-        and model["ratios_to"] is None,
-    }
-    return [name for name, applies in used.items() if applies]
+def _uses_phase_1(run: Run) -> bool:
+    """Whether the findings are its set A, or are measured against references from outside that."""
+    return finds_set_a(run) or (run["model"]["anchor"] == "majority" and not run["model"]["common_references"])
 
 
 def selection(run: Run) -> list[str]:
     settings, selection = settings_of(run), run["diagnostics"]["selection"]
-    if selection is None:
+    if selection is None or not _uses_phase_1(run):
         return []
     drawn = f"each of {counted(selection['n_references'], 'randomly drawn reference feature')}"
     against = {
@@ -124,13 +118,13 @@ def condition(run: Run) -> Iterator[str]:
         yield "The effects are therefore changes in absolute abundance."
         return
     which = "those references" if len(run["model"]["references"]) > 1 else "that reference"
-    opening = "Total load was not measured, so the" if kind == "majority" else "The"
+    opening = "No measure of total load was used, so the" if kind == "majority" else "The"
     yield f"{opening} effects are changes in absolute abundance only if {which} did not change."
 
 
 def regression(run: Run, response: str) -> str:
-    each = "In Phase 2, each" if run["model"]["ratios_to"] is None else "Each"
-    return f"{each} feature's {response} was regressed on the model over the samples in which it was present."
+    each = "In Phase 2, each" if _uses_phase_1(run) else "Each"
+    return f"{each} feature's {response} was regressed where it was present, without pseudocounts."
 
 
 def bootstrap(run: Run) -> str:
@@ -147,11 +141,8 @@ def adjustment(run: Run) -> Iterator[str]:
         yield f"P values were adjusted over all features and terms by the {method}."
 
 
-def threshold(run: Run) -> Iterator[str]:
-    yield f"Findings were called at {error_rate(run)}."
+def threshold(run: Run, how: str = "") -> Iterator[str]:
+    yield f"Findings were called at {error_rate(run)}{how}."
     several = [column["name"] for column in run["model"]["columns"] if column["tested"] and len(column["levels"]) > 2]
     if several:
-        yield (
-            f"Any difference among the levels of {listed(several)} was tested by Simes' combination over all pairs "
-            "of levels."
-        )
+        yield (f"Global tests of {listed(several)} joined all pairs of levels by Simes' method.")
