@@ -63,7 +63,7 @@ def _both_phases(
     if not stacked:
         found = with_community(found, anchor)
     checked = check_alternatives(table, metadata, anchor, found)
-    return Selection(selection_table(anchor, sets), run), with_shares(checked, mean_shares(study.table))
+    return Selection(selection_table(anchor, sets), run), with_shares(checked, mean_shares(observed))
 
 
 def ratios(
@@ -83,7 +83,7 @@ def ratios(
         run["settings"].update(reference_feature=reference, features=None if features is None else list(features))
         run["model"]["ratios_to"], run["offers"]["margins"] = reference, False  # a ratio claims nothing of the total
         found = Coefficients(*coefficient_tables(anchor, rows, effects), run)
-        return finish(with_shares(found, mean_shares(study.table)))
+        return finish(with_shares(found, mean_shares(observed)))
 
 
 def ranks(

@@ -7,13 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..datatypes import Coefficients, Table
+from ..datatypes import Coefficients
+from ..reads import Observed, without_pseudocount
 
 
-def mean_shares(table: Table) -> pd.Series:
-    """By feature id: its share of each sample's total, averaged over all samples."""
-    totals = np.asarray(table.values.sum(axis=0), dtype=float).ravel()
-    return pd.Series(table.values @ (1 / totals) / len(totals), table.feature_ids)
+def mean_shares(observed: Observed) -> pd.Series:
+    """By feature id: its share of each sample's total, less any pseudocount, averaged over all samples."""
+    table = observed.study.table
+    values = without_pseudocount(table.values)[0] if observed.reads.pseudocount else table.values
+    totals = np.asarray(values.sum(axis=0), dtype=float).ravel()
+    return pd.Series(values @ (1 / totals) / len(totals), table.feature_ids)
 
 
 def with_shares(result: Coefficients, shares: pd.Series) -> Coefficients:

@@ -20,7 +20,7 @@ REST_P = 0.05  # the rest of a taxon is asked one question that was singled out 
 def with_members(result: Coefficients, anchor: Anchor, tree: Tree, rng: np.random.Generator) -> Coefficients:
     """With each node's share of the community, each taxon's largest member, and its findings' fate without that."""
     nodes, rows = tree.nodes, result.table
-    shares = tree.members @ mean_shares(anchor.observed.study.table).to_numpy()
+    shares = tree.members @ mean_shares(anchor.observed).to_numpy()
     parents = nodes.index.get_indexer(nodes["parent"])
     largest = np.full(len(nodes), -1)
     for child in np.lexsort((nodes["n_features"], shares)):
