@@ -57,6 +57,7 @@ def estimate(
     smooth: list[str] = None,
     blanks: list[str] = None,
     try_adjusting: list[str] = None,
+    denominator: str = None,
 ) -> (Selection, Coefficients):  # type: ignore[syntax]
     selection, coefficients = core.estimate(**_for_core(**locals()))
     repeat_warnings(coefficients)
@@ -138,6 +139,7 @@ def ranks(
     smooth: list[str] = None,
     blanks: list[str] = None,
     try_adjusting: list[str] = None,
+    denominator: str = None,
 ) -> Coefficients:
     coefficients = core.ranks(**_for_core(**{**locals(), "taxonomy": None if taxonomy is None else lineages(taxonomy)}))
     repeat_warnings(coefficients)
@@ -180,6 +182,7 @@ def sets(
     smooth: list[str] = None,
     blanks: list[str] = None,
     try_adjusting: list[str] = None,
+    denominator: str = None,
 ) -> Coefficients:
     taxonomy = None if taxonomy is None else lineages(taxonomy)
     coefficients = core.sets(**_for_core(**{**locals(), "sets": read_sets(sets)}))
@@ -228,6 +231,7 @@ def analyze(  # type: ignore[no-untyped-def]
     smooth=None,
     blanks=None,
     try_adjusting=None,
+    denominator=None,
 ):
     arguments = {name: value for name, value in locals().items() if name not in ("ctx", "taxonomy")}
     if taxonomy is None or (stacked := _stacked(table.view(BIOMV210Format), taxonomy.view(TSVTaxonomyFormat))) is None:

@@ -86,6 +86,7 @@ def estimate(
     smooth: Sequence[str] | None = None,
     blanks: Sequence[str] | None = None,
     try_adjusting: Sequence[str] | None = None,
+    denominator: str | None = None,
 ) -> tuple[Selection, Coefficients]:
     """Estimate changes in abundance by IFAA.
 
@@ -254,6 +255,7 @@ def ranks(
     smooth: Sequence[str] | None = None,
     blanks: Sequence[str] | None = None,
     try_adjusting: Sequence[str] | None = None,
+    denominator: str | None = None,
 ) -> Coefficients:
     """Estimate changes in every feature and in every named taxon above it, all against the features' anchor.
 
@@ -315,6 +317,7 @@ def sets(
     smooth: Sequence[str] | None = None,
     blanks: Sequence[str] | None = None,
     try_adjusting: Sequence[str] | None = None,
+    denominator: str | None = None,
 ) -> Coefficients:
     """Test whether the members of each named set of features move together. Every member counts equally.
 

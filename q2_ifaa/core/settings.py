@@ -234,6 +234,12 @@ class Settings:
         "Metadata columns outside the model, such as drugs, that the checks must adjust for, each alone and then all "
         "together. Findings that they explain are marked, and no estimate changes.",
     )
+    denominator: str | None = _design(
+        None, COLUMN, ANCHORED,
+        "The metadata column that each feature is measured against, such as all sequenced reads or those of a marker "
+        "gene. It is for a table that is a small part of the community, such as resistance genes, most of which may "
+        "change together.",
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():

@@ -44,3 +44,15 @@ def two_arms(seed=0, weeks=(0, 2, 4), changed=0, effect=1.2, drift=0.0, own=1.0)
         "sex": np.where(mouse % 2, "male", "female"),
     }
     return table, pd.DataFrame(metadata, table.index)
+
+
+def resistance_genes(seed=0, fold=4):
+    """100 genes that are a small part of all reads, of which the first 70 rise; and a marker gene's reads."""
+    rng, treated = np.random.default_rng(seed), np.arange(60) % 2
+    reads = np.rint(rng.lognormal(np.log(2e7), 0.3, 60))
+    logs = (
+        rng.normal(-13, 1, 100) + rng.normal(0, 0.7, (60, 100)) + np.outer(treated, np.arange(100) < 70) * np.log(fold)
+    )
+    table = pd.DataFrame(rng.poisson(np.exp(logs) * reads[:, None])).add_prefix("gene").rename(index="s{}".format)
+    metadata = {"group": np.where(treated, "treated", "control"), "reads": reads, "rpoB": rng.poisson(reads / 1e3)}
+    return table, pd.DataFrame(metadata, table.index)

@@ -66,7 +66,8 @@ class Unnamed:
 
 
 def named_columns(study: Study) -> list[str]:
-    roles = (study.settings.subject, study.settings.cluster, study.settings.load, study.settings.depth)
+    settings = study.settings
+    roles = dict.fromkeys([settings.subject, settings.cluster, settings.load, settings.depth, settings.denominator])
     return [*(column.name for column in study.columns), *(name for name in roles if name is not None)]
 
 

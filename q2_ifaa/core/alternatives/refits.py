@@ -56,7 +56,7 @@ class Refitter:
         if among is not None:
             first = study.columns[0].name
             metadata[first] = metadata[first].where(metadata.index.isin(ids[among]))
-        blind = settings.load is None and not len(settings.reference_features)
+        blind = study.load is None and not len(settings.reference_features)
         trust = settings.trust_majority or (blind and bool(settings.final_references))
         settings = replace(settings, final_references=0, try_adjusting=(), trust_majority=trust, **changes)
         try:

@@ -7,13 +7,14 @@ from .anchoring import TOO_SHALLOW, Anchor, anchor_on, find_anchor
 from .attenuation import LEAST_RESPONSE, AbundanceFit, fit_abundance
 from .bends import information_left, of_samples, with_columns
 from .depths import Depths, commonest, matched_slopes, thin_to_match
-from .total_load import column_shares
+from .total_load import LoadChange, column_shares, regress_load
 
 __all__ = [
     "AbundanceFit",
     "Anchor",
     "Depths",
     "LEAST_RESPONSE",
+    "LoadChange",
     "TOO_SHALLOW",
     "anchor_on",
     "column_shares",
@@ -23,6 +24,7 @@ __all__ = [
     "information_left",
     "matched_slopes",
     "of_samples",
+    "regress_load",
     "thin_to_match",
     "with_columns",
 ]

@@ -19,6 +19,7 @@ AGAINST = {
     "load": MEASURED,
     "partial_load": MEASURED,
     "reference_features": MEASURED,
+    "denominator": "a `denominator`",
     "load_fold_range": "an assumed range of load",
     "majority": "the other features, with no load measured",
 }

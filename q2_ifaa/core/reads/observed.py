@@ -25,6 +25,8 @@ class Observed:
     @property
     def anchor_kind(self) -> AnchorKind:
         """What no change is measured against, as run.json names it."""
+        if self.study.settings.denominator is not None:
+            return "denominator"
         if self.study.load is not None:
             return "partial_load" if self.known is None else "load"
         if len(self.study.settings.load_fold_range):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any, Literal, TypedDict
 
-AnchorKind = Literal["majority", "load", "partial_load", "load_fold_range", "reference_features"]
+AnchorKind = Literal["majority", "load", "partial_load", "load_fold_range", "reference_features", "denominator"]
 PartKind = Literal["difference", "curve", "slope", "trend"]
 Stratum = Literal["independent", "within", "between", "both"]
 StudyAction = Literal["estimate", "published", "ratios", "ranks", "sets"]

@@ -8,12 +8,13 @@ import numpy as np
 from scipy import special
 
 from .. import record
-from ..anchor import TOO_SHALLOW, Anchor, matched_slopes
+from ..anchor import Anchor, matched_slopes
 from ..effects import Effects
-from ..numerics import find_peak, residualise
+from ..numerics import find_peak
 from ..settings import Settings
-from ..study import Design, Term, quoted
-from .warnings import on_curves, on_depth, on_known_anchor, on_majority, on_samples
+from ..study import Design, Term
+from .depth_gaps import on_depth, on_failed_samples, on_share_of_depth
+from .warnings import on_curves, on_known_anchor, on_majority, on_reads, on_samples
 
 POWER = 0.8  # at which a change counts as one that the study could have shown
 
@@ -21,7 +22,7 @@ POWER = 0.8  # at which a change counts as one that the study could have shown
 def diagnose(
     anchor: Anchor, effects: Effects, terms: list[record.Term]
 ) -> tuple[list[record.TermFigures], list[record.Remark]]:
-    observed, design, used = anchor.observed, anchor.design, anchor.deep_enough
+    observed, design = anchor.observed, anchor.design
     gaps = matched_slopes(design, anchor.depths.offset)
     left = np.zeros(len(design.terms))
     for depths, which in anchor.depths.by_comparison(design.matrix, design.contrasts):
@@ -58,16 +59,17 @@ def diagnose(
                 "detectable_lfc_best": detectable_best,
             }
         )
-    # The fold difference in depth between the two ends of the tested columns.
-    trend = (design.matrix @ gaps)[used]
-    depth_ratio = float(np.exp(np.subtract(*np.quantile(trend, [0.95, 0.05]))))
+    on_share = list(on_share_of_depth(anchor, terms))
     return figures, [
         *(on_majority(anchor, effects, terms, trust) if by_majority else on_known_anchor(anchor, effects)),
         *on_samples(observed),
         *observed.study.remarks,
-        *on_depth(anchor, depth_ratio),
+        *on_share,
+        *on_reads(observed),
+        *on_depth(anchor),
         *on_curves(anchor),
-        *map(record.Remark, _notes(anchor)),
+        *map(record.Remark, _notes(anchor, depth_used=bool(on_share))),
+        *on_failed_samples(anchor),
     ]
 
 
@@ -107,7 +109,7 @@ def _blind_error(lfc: np.ndarray, se: np.ndarray) -> float:
     return -find_peak(lfc[known], se[known]).centre if known.sum() >= 3 else np.nan
 
 
-def _notes(anchor: Anchor) -> Iterator[str]:
+def _notes(anchor: Anchor, depth_used: bool) -> Iterator[str]:
     observed = anchor.observed
     reads = observed.reads
     if reads.pseudocount:
@@ -122,7 +124,7 @@ def _notes(anchor: Anchor) -> Iterator[str]:
             "The values are not plain counts, so they were read as a profile in which every feature has its own "
             f"detection limit. Depth was told from {source}, and values too near the limit count as not seen."
         )
-    elif given and not reads.by_depth:
+    elif given and not (reads.by_depth or depth_used or given == observed.study.settings.denominator):
         yield f"`depth` column {given!r} was not needed: the table itself shows how deep each sample is."
     if reads.kind == "rounded":
         yield "The counts vary less than sequenced reads can, so they were treated as scaled and rounded down."
@@ -138,14 +140,6 @@ def _notes(anchor: Anchor) -> Iterator[str]:
         )
     if len(reads.detection) > reads.limit + 1:
         yield "Low counts are scarcer than they should be, as denoisers miss some; depth matching allowed for that."
-    depth = residualise(anchor.depths.offset, anchor.design.matrix)
-    failed = np.flatnonzero(anchor.deep_enough & (depth < np.quantile(depth, 0.75) - TOO_SHALLOW))
-    if len(failed) and anchor.depths.matched:
-        yield (
-            "Some samples were sequenced over 30 times less deeply than comparable ones: "
-            f"{quoted(observed.study.table.sample_ids[i] for i in failed)}. Many such samples cost findings, so "
-            "filter them out if they failed."
-        )
     if anchor.bends.size:
         yield "A tested column follows the adjusting ones along a curve, so the model adjusts for that curve too."
     if anchor.curves.size:

@@ -20,7 +20,6 @@ FEWEST_PER_GROUP = 5
 FEWEST_SPARE = 6  # samples, subjects or clusters, beyond the model's coefficients
 
 _ANCHOR = " A measured load or a spike-in would settle it."
-_GAP = "Sequencing depth differs about {} along the tested columns"
 MESSAGES = {
     "few_samples": (
         "There are too few {} for firm results ({}). Only very large changes can be found, and intervals and p "
@@ -43,11 +42,6 @@ MESSAGES = {
         "little. If it changed more, every fold change is off by that factor and some findings fall or turn "
         "round: check each one's margin. To settle it, give a `load` that was measured in even a quarter of the "
         "samples, or give what is known as `load_fold_range`."
-    ),
-    "shallow_level": (
-        "In {!r}, the samples of {} were sequenced over 30 times less deeply than those of other levels, too little "
-        "to compare. The other levels were compared with each other at their own depth. If these are blanks or failed "
-        "samples, filter them out."
     ),
     "no_majority": (
         "There is no clear unchanged majority for {}: too many features differ from the references. Features can "
@@ -84,19 +78,6 @@ MESSAGES = {
         "The smallest counts differ along the model's columns, as when batches are denoised or filtered differently. "
         "Counts under {} were ignored in all samples, but other differences in processing would still look like "
         "biology. Process all samples alike."
-    ),
-    "depth_not_matched": (
-        _GAP + " and depth matching is off, so rare features can seem to change when they did not. Turn "
-        "`match_depth` on, as it is by default in `analyze`."
-    ),
-    "depth_approximate": (
-        _GAP + ", and the table's values could not be traced back to counts, so depth was matched only roughly and "
-        "rare features can seem to change when they did not. Give each sample's sequenced reads as `depth`, or use the "
-        "raw counts."
-    ),
-    "depth_gap_large": (
-        _GAP + ". Matching it cost the deeper samples most of their reads, so only abundant features can be judged. "
-        "Check whether the shallow samples failed, or hold very little DNA."
     ),
 }
 Warnings = Iterator[Remark]
@@ -179,29 +160,14 @@ def on_curves(anchor: Anchor) -> Warnings:
         yield _warning("curve_confounded")
 
 
-def on_depth(anchor: Anchor, ratio: float) -> Warnings:
-    """`ratio` is the fold gap in depth."""
-    observed = anchor.observed
-    for column, level in anchor.shallow_levels:
-        yield _warning("shallow_level", column.name, repr(column.levels[level]), columns=[column.name])
-    reads, gap = observed.reads, f"{ratio:,.{0 if ratio > 10 else 1}f}-fold"
+def on_reads(observed: Observed) -> Warnings:
+    reads = observed.reads
     if reads.approximate:
         yield _warning("counts_lost", cure={"table_kind": "profile"})
     if reads.own_floors:
         yield _warning("seems_a_profile", cure={"table_kind": "profile"})
     if reads.uneven:
         yield _warning("uneven_detection", reads.limit)
-    if not observed.study.settings.match_depth and ratio > 1.5:
-        yield _warning("depth_not_matched", gap, cure={"match_depth": True})
-    elif (
-        reads.kind == "continuous"
-        and ratio > 2
-        and reads.values.nnz < np.prod(reads.values.shape)
-        and observed.study.depth is None
-    ):
-        yield _warning("depth_approximate", gap)
-    elif ratio > 30:
-        yield _warning("depth_gap_large", gap)
 
 
 def _lacks_majority(z: np.ndarray) -> bool:

@@ -59,7 +59,7 @@ class Aligned:
     interactions: tuple[tuple[str, str], ...]  # column names, in the user's order within a pair
     subjects: np.ndarray | None  # samples: labels
     clusters: np.ndarray | None  # samples: labels, the same throughout each subject
-    load: np.ndarray | None  # samples: positive numbers, or NaN where it was not measured
+    load: np.ndarray | None  # samples: positive numbers, or NaN where it was not measured; or total / `denominator`
     depth: np.ndarray | None  # samples: sequenced reads
     known_references: np.ndarray  # rows of `table`; empty if none were given
     samples_left_out: dict[str, str]  # id -> reason

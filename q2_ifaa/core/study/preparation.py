@@ -14,7 +14,7 @@ from ..settings import Settings
 from .aligned import Aligned, Column
 from .metadata.columns import Cells, as_metadata, read_cells
 from .metadata.covariates import read_covariate
-from .metadata.load import check_unmeasured, read_depth, read_load
+from .metadata.load import check_unmeasured, read_denominator, read_depth, read_load
 from .metadata.subjects import read_clusters, read_subjects
 from .model.baselines import check_default_baselines, from_lowest, set_baselines, set_orders
 from .model.curves import set_curves
@@ -62,7 +62,7 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
     samples = np.array([i for i in sort_order(given.sample_ids).tolist() if given.sample_ids[i] not in left_out])
     used, rows = take(given, sort_order(given.feature_ids), samples), rows[samples]
     remarks += [] if on_totals else check_hidden_totals(used)
-    if roles.load is None and not len(settings.reference_features):
+    if roles.load is None and roles.denominator is None and not len(settings.reference_features):
         check_enough_features(used, settings.prevalence_cutoff)
 
     columns: list[Column] = []
@@ -91,6 +91,8 @@ def prepare(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Setti
     if roles.load is not None:
         load, found = read_load(read_cells(metadata, roles.load, False).take(rows), used.values)
         remarks += found + check_unmeasured(load, roles.load, columns)
+    if roles.denominator is not None:
+        load = read_denominator(cells[roles.denominator].take(rows), used.values)
     if roles.depth is not None:
         depth = read_depth(cells[roles.depth].take(rows), used.values, settings.table_kind)
     based = set_baselines(columns, settings.reference_levels, cells, left_out)

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from ...record import Remark
+from ...record import Also, Remark
 from ..wording import listed, quoted
 from .column_names import mentions
 from .columns import Cells, as_label
@@ -78,7 +78,7 @@ def check_numbered_dates(name: str, values: np.ndarray) -> list[Remark]:
         return []
     fact = seems(f"dates written as {layout}" if layout else "dates")
     message = f"{fact}, but was fitted as one slope on those numbers, which do not rise evenly with time. {CURE}"
-    return [Remark(message, "dates", columns=[name])]
+    return [Remark(message, "dates", {"categorical": Also([name])}, [name])]
 
 
 def _spell_dates(values: np.ndarray, layout: str) -> bool:

@@ -1,4 +1,4 @@
-"""The `load` and `depth` columns."""
+"""The `load`, `depth` and `denominator` columns."""
 
 from __future__ import annotations
 
@@ -91,6 +91,17 @@ def read_depth(text_or_numbers: Cells, table: sparse.csr_matrix, table_kind: str
             "features. Give the number of reads that each sample's counts were divided by, not thousands or millions."
         )
     return cells.values
+
+
+def read_denominator(text_or_numbers: Cells, table: sparse.csr_matrix) -> np.ndarray:
+    """Each sample's total over its denominator. Taken as a load, that puts each value over the denominator."""
+    cells = as_numbers(text_or_numbers, "denominator")
+    if (wrong := (cells.values <= 0) | np.isinf(cells.values)).any():
+        raise ValueError(
+            f"`denominator` must be positive and finite, but column {cells.name!r} holds {cells.show(wrong)}. Correct "
+            "that, or empty the cell to leave its sample out."
+        )
+    return np.ones(table.shape[0]) @ table / cells.values
 
 
 def _as_many_or_more(hits: int, drawn: int, marked: int, n: int) -> float:

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...record import Remark
+from ...record import Refusal, Remark, Without
 from ..aligned import Column
 from ..wording import listed
 
@@ -28,9 +28,10 @@ def set_curves(
     for name in sorted(names):
         column = found[name]
         if column.levels:
-            raise ValueError(
+            raise Refusal(
                 f"`smooth` names {name!r}, which is categorical, and a curve needs numbers. Take it out of `smooth`, "
-                "or give it as a numeric column that is not named in `categorical`."
+                "or give it as a numeric column that is not named in `categorical`.",
+                {"smooth": Without([name])},
             )
         others = [found[other] for pair in interactions if name in pair for other in pair if other != name]
         if knots := place_knots(column.values, max([1, *(len(other.levels) for other in others)])):

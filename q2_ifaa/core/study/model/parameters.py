@@ -80,6 +80,7 @@ def _check_together(settings: Settings) -> None:
         raise ValueError("`test` is empty. Name at least one metadata column to test.")
     anchors = {
         "load": settings.load is not None,
+        "denominator": settings.denominator is not None,
         "reference_features": len(settings.reference_features),
         "load_fold_range": len(settings.load_fold_range),
         "trust_majority": settings.trust_majority,

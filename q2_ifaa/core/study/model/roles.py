@@ -8,9 +8,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...record import Refusal, Without
 from ...settings import Settings
 from ..wording import nearest
 
+AMOUNTS = ("load", "depth", "denominator")
+ONE_ROLE = "A column has one role: keep it in one of them."
 CURES = {
     ("test", "adjust"): "Keep it in `test` only: tested columns are already adjusted for each other.",
     ("test", "subject"): (
@@ -35,6 +38,7 @@ class Roles:
     load: str | None
     depth: str | None
     cluster: str | None
+    denominator: str | None
     notes: tuple[str, ...]
 
     @property
@@ -45,9 +49,8 @@ class Roles:
     @property
     def needed(self) -> list[str]:
         """The columns in which a sample must have a value."""
-        return sorted(
-            [*self.covariates, *(name for name in (self.subject, self.cluster, self.depth) if name is not None)]
-        )
+        others = (self.subject, self.cluster, self.depth, self.denominator)
+        return sorted({*self.covariates, *(name for name in others if name is not None)})
 
 
 def assign_roles(metadata: pd.DataFrame, settings: Settings) -> Roles:
@@ -57,8 +60,9 @@ def assign_roles(metadata: pd.DataFrame, settings: Settings) -> Roles:
         if name not in real:
             raise ValueError(f"`{role}` names {name!r}, but {_no_such_column(name, metadata)}")
         if name in role_of:
-            cure = CURES.get((role_of[name], role), "A column has one role: keep it in one of them.")
-            raise ValueError(f"Column {name!r} is in both `{role_of[name]}` and `{role}`. {cure}")
+            cure = CURES.get((role_of[name], role), ONE_ROLE)
+            spare = {"adjust": Without([name])} if "adjust" in (role_of[name], role) and cure != ONE_ROLE else None
+            raise Refusal(f"Column {name!r} is in both `{role_of[name]}` and `{role}`. {cure}", spare)
         role_of[name] = role
 
     pairs: dict[frozenset[str], tuple[str, str]] = {}
@@ -97,6 +101,7 @@ def assign_roles(metadata: pd.DataFrame, settings: Settings) -> Roles:
         load=settings.load,
         depth=settings.depth,
         cluster=settings.cluster,
+        denominator=settings.denominator,
         notes=tuple(notes),
     )
 
@@ -124,8 +129,8 @@ def _check_reading(reading: str, name: str, role_of: dict[str, str], metadata: p
             f"`{reading}` names {name!r}, which is not in the model: `{reading}` only says how a column is "
             "read. Name it in `test` or `adjust` too."
         )
-    if role_of[name] in ("load", "depth") or (reading == "smooth" and role_of[name] in ("subject", "cluster")):
-        kind = "an amount" if role_of[name] in ("load", "depth") else "a label"
+    if role_of[name] in AMOUNTS or (reading == "smooth" and role_of[name] in ("subject", "cluster")):
+        kind = "an amount" if role_of[name] in AMOUNTS else "a label"
         raise ValueError(f"Column {name!r} is the `{role_of[name]}`, which is {kind}. Take it out of `{reading}`.")
 
 
@@ -140,6 +145,8 @@ def _named(settings: Settings) -> Iterator[tuple[str, str]]:
     for role in ("subject", "cluster", "load", "depth"):
         if (name := getattr(settings, role)) is not None:
             yield role, name
+    if settings.denominator is not None and settings.denominator != settings.depth:  # all reads may be both
+        yield "denominator", settings.denominator
 
 
 def _no_such_column(name: str, metadata: pd.DataFrame) -> str:

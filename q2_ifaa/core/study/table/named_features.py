@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...datatypes import Table
+from ...record import Refusal
 from ..wording import counted, nearest, quoted
 from .totals import parent_rows
 
@@ -64,9 +65,11 @@ def check_enough_features(table: Table, cutoff: float) -> None:
             "as genera; or test their ratio with the `ratios` action; or give a measured `load`."
         )
     if (enough := np.sort(seen_in)[-FEWEST_FEATURES]) < cutoff * n - 1e-9:
-        raise ValueError(
+        lower = float(np.floor(1e4 * enough / n) / 1e4)
+        raise Refusal(
             f"Only {(seen_in >= cutoff * n - 1e-9).sum()} of the {len(seen_in)} features are seen in at least "
             f"{cutoff:.0%} of the {n} samples, too few to compare with each other. Lower `prevalence_cutoff` to "
-            f"{np.floor(1e4 * enough / n) / 1e4:g} or less. If few features are shared because they are very fine, "
-            "collapse them to a higher rank; if they are a few broad ones, use a finer rank."
+            f"{lower:g} or less. If few features are shared because they are very fine, collapse them to a higher "
+            "rank; if they are a few broad ones, use a finer rank.",
+            {"prevalence_cutoff": lower},
         )
