@@ -165,7 +165,7 @@ def stratified():
 
 
 def with_host():
-    table = STUDY.table.assign(host=STUDY.table.sum(axis=1))
+    table = STUDY.table.assign(host=20_000)
     return plain(table=table), plain(table=table.drop(columns=["host"]))
 
 

@@ -141,6 +141,8 @@ def _note(row: Any, found_in: pd.Index, needed: pd.Index, opposed: bool, totals:
     if np.isnan(row.p):
         reason = ("no cohort tested it", "only one cohort tested it", "no two cohorts made the same test of it")
         sentences.append(f"Not pooled: {reason[min(row.n_cohorts, 2)]}.")
+    elif np.isnan(row.lfc):
+        sentences.append("Only presence was pooled: a fold change takes two cohorts that saw it on both sides.")
     if row.only_in:
         others = ": the other cohorts do not bear it out" if row.n_cohorts > 1 else ""
         sentences.append(f"A finding in {row.only_in!r} alone{others}.")

@@ -328,3 +328,19 @@ def test_an_error_that_cohorts_share_does_not_hide_their_differences():
     plain = i2((1.2, 2.5, 5))[0]
     assert plain > 0.85 and i2((1.2, 2.5, 5), load_fold_range=[0.1, 10])[0] == pytest.approx(plain, abs=0.05)
     assert (i2((2, 2, 2), load_fold_range=[0.1, 10])[1] < 0.01).mean() < 0.1
+
+
+def test_a_cohort_that_tested_nothing_is_named_with_the_cause(results):
+    treated = study(1).metadata["group"] == "treated"
+    apart = study(1).table.where(treated.to_numpy()[:, None] == (np.arange(60) < 30), 0)
+    nothing = fit(1, apart, test_presence=False)
+    assert nothing.table["p"].isna().all()
+    for cohorts in ([results[0], nothing], [nothing, *results[2:]]):
+        with pytest.raises(ValueError, match="No feature could be tested in 'cohort [12]'.*by its `note`: [A-Z]"):
+            combine(cohorts)
+
+
+def test_a_row_that_was_pooled_on_presence_alone_says_why_it_has_no_fold_change():
+    tables = (study(i).table.assign(gained=300 * (study(i).metadata["group"] == "treated")) for i in range(3))
+    row = combine([fit(i, table) for i, table in enumerate(tables)]).table.set_index("feature_id").loc["gained"]
+    assert row["significant"] and np.isnan(row["lfc"]) and "Only presence was pooled" in row["note"]
