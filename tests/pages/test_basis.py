@@ -37,6 +37,7 @@ def drawn(page, figure):
         ({"final_references": 5}, "relative to references chosen from the data", "references chosen from", "drawn"),
         ({"load_fold_range": [2, 4]}, "the range that you gave", "total load of 2 to 4; that was not", "drawn"),
         ({"reference_features": [SPIKE_IN]}, "if that is a spike-in", "Relative to the given reference", "given"),
+        ({"denominator": "load"}, "ratio to the column load", "Relative to the column load", "the column load"),
         ({"load": "some"}, "Changes are in absolute abundance", "load measured in some samples", "drawn"),
         ({"load": "load"}, "Changes are in absolute abundance", "Absolute abundance, going by the", "measured total"),
     ],
@@ -52,7 +53,7 @@ def test_each_anchor_is_named_wherever_a_change_is_shown(read, analyse, settings
         assert "absolute abundance" in page.text(part)
         assert bool(claims_of_absolute(page.text(part))) == ("load" in settings)
     assert bool(re.search(INTERVAL_OF_TOTAL, page.text("body"))) == (settings.get("load") == "some")
-    assert page.is_visible("#on-load") == (not {"load", "reference_features"} & set(settings))
+    assert page.is_visible("#on-load") == (not {"load", "reference_features", "denominator"} & set(settings))
 
     page = read(result.heatmap())
     assert screen in drawn(page, "heatmap")

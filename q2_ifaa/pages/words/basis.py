@@ -28,6 +28,13 @@ def basis(run: Run, terms: Sequence[Term] = ()) -> Basis:
         source = "the measured total load" if kind == "load" else "the total load measured in some samples"
         statement = f"Changes are in absolute abundance, going by {source}."
         return Basis("the measured load", statement, f"Absolute abundance, going by {source}.")
+    if kind == "denominator":
+        name = f"the column {settings_of(run).denominator}"
+        statement = (
+            f"Changes are in each feature's ratio to {name}. They are changes in absolute abundance only if the "
+            "amount of what that counts stayed the same."
+        )
+        return Basis(name, statement, f"Relative to {name}.")
     if kind == "reference_features":
         given = f"the given reference feature{'s' * (n > 1)}"
         statement = (
@@ -58,7 +65,7 @@ def basis(run: Run, terms: Sequence[Term] = ()) -> Basis:
 
 def screen_basis(run: Run) -> Basis:
     """Of Phase 1, which draws its own references unless it has given ones, or a load for every sample."""
-    if run["model"]["anchor"] in ("load", "reference_features"):
+    if run["model"]["anchor"] in ("load", "reference_features", "denominator"):
         return basis(run)
     name = "randomly drawn reference features"
     statement = (

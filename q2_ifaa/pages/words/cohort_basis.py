@@ -23,6 +23,8 @@ def against(cohort: Cohort) -> str:
         return f"the feature {cohort['ratios_to']}"
     if cohort["anchor"] == "load_fold_range":
         return "an assumed fold change in total load of {:g} to {:g}".format(*settings_of(cohort).load_fold_range)
+    if cohort["anchor"] == "denominator":
+        return f"the column {settings_of(cohort).denominator}"
     return _SOURCES[cohort["anchor"]]
 
 
@@ -34,7 +36,7 @@ def pooled_basis(run: PooledRun) -> PooledBasis:
     sources = sources if len(cohorts) > 1 else next(iter(cohorts))
     anchors = {cohort["anchor"] for cohort in run["cohorts"]}
 
-    if run["cohorts"][0]["ratios_to"] is not None:
+    if run["cohorts"][0]["ratios_to"] is not None or anchors == {"denominator"}:
         return PooledBasis(f"Changes are in each feature's ratio to {sources}.", f"Relative to {sources}.")
     if set(cohorts) == {_LOAD}:
         return PooledBasis(
@@ -54,6 +56,7 @@ def pooled_basis(run: PooledRun) -> PooledBasis:
         )
     conditions = {"reference_features": "the references are spike-ins or did not change"}
     conditions["load_fold_range"] = "the assumed change is right"
+    conditions["denominator"] = "the amount of what the denominator counts did not change"
     condition = listed(words for anchor, words in conditions.items() if anchor in anchors)
     return PooledBasis(
         f"Changes are measured against {sources}. They are changes in absolute abundance only if {condition}.",

@@ -90,6 +90,8 @@ class TotalLoad:
         if kind == "partial_load":
             found = self._sized(self.own, error=self.figures["load_lfc_se"] or 0)
             return f"Going by the samples in which it was measured, {found}."
+        if kind == "denominator":
+            return f"If total load is taken to be the table's total over {basis(self.run).name}, {found}."
         if kind == "reference_features":
             return f"If {basis(self.run).name} did not change, {found}."
         return (

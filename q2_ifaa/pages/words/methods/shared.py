@@ -103,6 +103,8 @@ def response(run: Run) -> str:
         return f"log-ratio to feature {references[0]}"
     if model["anchor"] == "load":
         return f"log abundance, scaled to the measured total load ({settings.load}),"
+    if model["anchor"] == "denominator":
+        return f"log-ratio to the sample's {settings.denominator}"
     if model["anchor"] == "reference_features":
         return f"log-ratio to {counted(len(references), 'feature')} taken to be unchanged ({listed(references)})"
     if len(references) == 1:
@@ -116,6 +118,9 @@ def condition(run: Run) -> Iterator[str]:
     kind = run["model"]["anchor"]
     if kind == "load":
         yield "The effects are therefore changes in absolute abundance."
+        return
+    if kind == "denominator":
+        yield "The effects are changes in absolute abundance only if the amount of what that counts did not change."
         return
     which = "those references" if len(run["model"]["references"]) > 1 else "that reference"
     opening = "No measure of total load was used, so the" if kind == "majority" else "The"
