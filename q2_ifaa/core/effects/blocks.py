@@ -60,14 +60,14 @@ class Fitter:
     def __call__(self, block: Features) -> list[Fits]:
         reads, depths, rows = block.reads, self.depths, np.arange(len(block.weights))
         cells = block.thinned(depths.log_keep) if depths.matched else unthinned(reads, rows)
-        tested, scores = zip(*self._abundance(block, cells, depths.after), strict=True)
-        reported = self._unrounded(block) if reads.kind == "rounded" and depths.matched else [None] * len(tested)
+        tested, n = self._abundance(block, cells, depths.after), len(self.contrasts)
+        reported = self._unrounded(block) if reads.kind == "rounded" and depths.matched else [None] * n
         if self.presence_columns is None:
-            return [Fits(a, b, None, np.zeros(len(rows))) for a, b in zip(tested, reported, strict=True)]
+            return [Fits(a, b, None, np.zeros(len(rows))) for (a, _), b in zip(tested, reported, strict=True)]
         presence = self._presence(cells if depths.matched else block.thinned(depths.log_keep))
-        return [
+        return [  # contrast by contrast, so that only one's scores are held at a time
             Fits(a, b, fits, _correlation(own, other))
-            for a, b, own, (fits, other) in zip(tested, reported, scores, presence, strict=True)
+            for (a, own), b, (fits, other) in zip(tested, reported, presence, strict=True)
         ]
 
     def _abundance(

@@ -54,10 +54,8 @@ def _estimate(anchor: Anchor, features: Features, shares: np.ndarray, rng: np.ra
     ridge = study.inference != "analytic"
     borrow = settings.match_depth and not ridge
 
-    size = max(n + p * p // 4, n * len(contrasts) // 50)
-    work = [
-        features.take(part) for part in blocks(len(shares), size, WIDE_BLOCK if design.wide else max(BLOCK, 32 * n))
-    ]
+    block = WIDE_BLOCK if design.wide else max(BLOCK, 32 * n)
+    work = [features.take(part) for part in blocks(len(shares), n + p * p // 4, block)]
     effects = {}
     for depths, which in anchor.depths.by_comparison(anchor.design.matrix, anchored):
         chosen = None if columns is None else columns[which]
