@@ -65,8 +65,8 @@ def test_a_profile(depth):
     blurred = study.table * np.random.RandomState(0).lognormal(0, 0.3, study.table.shape)
     metadata = study.metadata.assign(reads=study.table.sum(axis=1))
     text = methods_of(estimate(blurred.div(blurred.sum(axis=1), axis=0), metadata, test=["group"], depth=depth)[1])
-    assert "each feature had its own detection limit" in text
-    assert ("its sequenced reads (reads)" in text) == bool(depth)
+    assert "Each feature had its own detection limit" in text
+    assert ("given sequenced reads (reads)" in text) == bool(depth)
 
 
 def test_subjects_that_are_seen_again_and_again():

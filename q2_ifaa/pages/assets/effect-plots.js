@@ -39,13 +39,13 @@ function markKey(hollow, pale) {
   return values.length ? [layer([], { type: "point" }, { fill })] : [];
 }
 
-// Room for every estimate, and for the intervals that findings rest on. Others can be vast, and are cut with an arrow.
+// Room for every estimate, and most for the intervals that findings rest on. A vast one is cut with an arrow.
 function forestDomain(rows) {
-  const [low, high] = vega.extent([
-    0,
-    ...rows.flatMap((row) => (restsOnAbundance(row) ? [row.lower, row.upper] : [row.lfc])),
-  ]);
-  const slack = rows.some(restsOnAbundance) ? (high - low) / 4 : Math.log(30);
+  const [least, most] = vega.extent([0, ...rows.map((row) => row.lfc)]);
+  const spare = Math.max(Math.log(5), (most - least) / 8);
+  const reach = (row) => [Math.max(row.lower, least - spare), Math.min(row.upper, most + spare)];
+  const [low, high] = vega.extent([0, ...rows.flatMap((row) => (restsOnAbundance(row) ? reach(row) : [row.lfc]))]);
+  const slack = rows.some(restsOnAbundance) ? (high - low) / 8 : Math.log(30);
   return span(
     [0, ...rows.flatMap((row) => [Math.max(row.lower, low - slack), Math.min(row.upper, high + slack)])],
     0.03,

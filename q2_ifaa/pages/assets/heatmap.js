@@ -34,7 +34,7 @@ function draw() {
 function drawPage(page) {
   const { term, column, order } = state;
   const rows = page.map((row) => ({ ...row, present: readPresence(row.presence, order.length) }));
-  if ($("row-order").value === "count") rows.sort((a, b) => b.here - a.here || b.signed - a.signed);
+  if ($("row-order").value === "count") rows.sort((a, b) => b.here - a.here || !a.signed - !b.signed || b.signed - a.signed);
   Object.assign(state, { rows, at: [0, 0] });
   $("no-rows").hidden = rows.length > 0;
   $("chosen").replaceChildren();

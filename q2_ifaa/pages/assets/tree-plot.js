@@ -106,8 +106,11 @@ function treeSpec(term, top, chosen, showAll, width) {
       const shares = (hidden ?? [node]).map(shareOfParent);
       const share = shares.includes(null) ? null : shares.reduce((sum, each) => sum + each, 0);
       const percent = share === null ? "" : share < 0.001 ? "<0.1%" : percentText(share);
-      const fold = hidden && [`${whole(hidden.length)} more`, percent, findings && `${whole(findings)} found`];
-      return { ...box, percent, name: fold ? fold.filter(Boolean).join(", ") : node.name };
+      if (!hidden) return { ...box, percent, name: node.name };
+      const isAll = hidden.length === node.children.length;
+      const [count, found] = [`${whole(hidden.length)} ${isAll ? "inside" : "more"}`, findings && `${whole(findings)} found`];
+      const names = [[count, !isAll && percent, found], [count, found], [count]].map((parts) => parts.filter(Boolean).join(", "));
+      return { ...box, percent, name: names.find((name) => saving || textWidth(name, 11) <= step - 10) ?? count };
     });
   const widths = range(0, nColumns).map((column) => {
     const names = labelled.filter((box) => box.column === column).map((box) => textWidth(box.name, 11) + 12);

@@ -153,6 +153,8 @@ def named(part: Part, level: str | None) -> str:
 
 
 def _side(part: Part, end: str | None) -> str:
+    if str(end).lower() in ("before", "after"):
+        return str(end)
     if str(end).lower() in _ANSWERS:
         return f"where {named(part, end)}"
     return f"{'at' if is_time(part) or _NUMBER.fullmatch(str(end)) else 'in'} {named(part, end)}"

@@ -13,8 +13,8 @@ from . import shared
 def depth(run: Run) -> Iterator[str]:
     settings = settings_of(run)
     if run["profile"]:
-        given = f", and each sample its sequenced reads ({settings.depth})" if settings.depth else ""
-        yield f"In this profile, each feature had its own detection limit{given}."
+        given = f", given sequenced reads ({settings.depth})" if settings.depth else ""
+        yield f"Each feature had its own detection limit{given}."
     if not settings.match_depth:
         yield "Sequencing depth was not matched."
         return
@@ -57,7 +57,7 @@ def _repeats(run: Run) -> Iterator[str]:
     partly = (entry["n_subjects_within"] != entry["n_subjects"] for entry in run["diagnostics"]["terms"])
     if run["method_edition"] > 2:
         if strata != {"between"} and any(partly):
-            yield "Differences between subjects counted only as far as they agreed with those within subjects."
+            yield "Differences between subjects counted only as far as those within agreed."
     elif "within" in strata and any(partly):
         yield (
             "For terms compared mostly within subjects, differences between subjects were used only if the "
@@ -83,7 +83,7 @@ def _anchor(run: Run) -> Iterator[str]:
         )
         return
     yield (
-        f"Without a total load, effects are relative to {_zero(majority_weights(run))}, and are changes in absolute "
+        f"Without a total load, effects are relative to {_zero(majority_weights(run))}, and describe absolute "
         "abundance only if that stayed the same."
     )
 
