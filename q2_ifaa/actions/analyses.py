@@ -58,6 +58,7 @@ def estimate(
     blanks: list[str] = None,
     try_adjusting: list[str] = None,
     denominator: str = None,
+    one_at_a_time: bool = Settings.one_at_a_time,
 ) -> (Selection, Coefficients):  # type: ignore[syntax]
     selection, coefficients = core.estimate(**_for_core(**locals()))
     repeat_warnings(coefficients)
@@ -232,6 +233,7 @@ def analyze(  # type: ignore[no-untyped-def]
     blanks=None,
     try_adjusting=None,
     denominator=None,
+    one_at_a_time=Settings.one_at_a_time,
 ):
     arguments = {name: value for name, value in locals().items() if name not in ("ctx", "taxonomy")}
     if taxonomy is None or (stacked := _stacked(table.view(BIOMV210Format), taxonomy.view(TSVTaxonomyFormat))) is None:

@@ -87,6 +87,7 @@ def estimate(
     blanks: Sequence[str] | None = None,
     try_adjusting: Sequence[str] | None = None,
     denominator: str | None = None,
+    one_at_a_time: bool = Settings.one_at_a_time,
 ) -> tuple[Selection, Coefficients]:
     """Estimate changes in abundance by IFAA.
 

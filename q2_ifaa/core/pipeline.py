@@ -12,6 +12,7 @@ import pandas as pd
 
 from .alternatives import check_alternatives
 from .anchor import find_anchor
+from .apart import fit_apart, on_joint_model
 from .blanks import set_aside, with_blanks
 from .cohorts import check_cohorts, line_up, match_terms, pooled_coefficients
 from .community import with_community
@@ -21,11 +22,11 @@ from .named_sets import find_members, set_coefficients
 from .numerics import single_threaded
 from .planning import with_expectations
 from .reads import observe
-from .record import PooledRun, Refusal, with_cures
+from .record import PooledRun, Refusal, with_cures, with_remarks
 from .results import coefficient_tables, mean_shares, record_run, selection_table, with_set_a_as_findings, with_shares
 from .selection import final_anchor, select
 from .settings import Settings, taken_by
-from .study import as_table, check_settings, check_study, feature_rows, whole_cure, with_taxonomy
+from .study import as_table, check_apart, check_settings, check_study, feature_rows, whole_cure, with_taxonomy
 from .taxa import build_tree, ranked_coefficients, sum_features, with_members
 from .verdicts import with_verdicts
 
@@ -33,7 +34,11 @@ from .verdicts import with_verdicts
 def estimate(table: pd.DataFrame | Table, metadata: pd.DataFrame, settings: Settings) -> tuple[Selection, Coefficients]:
     table, metadata, blanks = set_aside(table, metadata, settings)
     with _running("estimate", table, metadata, settings) as finish:
-        selection, coefficients = _both_phases(table, metadata, settings, stacked=False)
+        if settings.one_at_a_time:
+            selection, coefficients = fit_apart(table, metadata, check_apart(table, metadata, settings))
+        else:
+            selection, coefficients = _both_phases(table, metadata, settings, stacked=False)
+            coefficients = replace(coefficients, run=with_remarks(coefficients.run, on_joint_model(settings)))
         coefficients = finish(with_blanks(coefficients, blanks, metadata))
     return replace(selection, run=coefficients.run), coefficients
 

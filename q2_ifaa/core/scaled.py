@@ -30,6 +30,11 @@ def on_run_scale(table: Table, coefficients: Coefficients[AnyRun]) -> tuple[Tabl
             "These coefficients were pooled by `combine`, and hold nothing on single samples. Give one cohort's own "
             "coefficients with its table."
         )
+    if run["settings"].get("one_at_a_time"):
+        raise ValueError(
+            "These coefficients come from `one_at_a_time`, where each column's model has a scale of its own. Run "
+            "`estimate` on the column that you want to plot."
+        )
     features = rows["feature_id"][rows["rank"] == FEATURE_RANK] if "ranks" in run else rows["feature_id"]
     given, table = table, check_origin(table, run, () if "sets" in run else features)
     recorded = dict(zip(run["samples"]["ids"], run["samples"]["offsets"], strict=True))

@@ -240,6 +240,12 @@ class Settings:
         "gene. It is for a table that is a small part of the community, such as resistance genes, most of which may "
         "change together.",
     )
+    one_at_a_time: bool = _design(
+        False, SWITCH, ("estimate", "analyze"),
+        "Give each tested column a model of its own, with the adjusting columns, on the samples that have it: for a "
+        "panel of metabolites or cytokines. The error rate holds over all. Without it, the tested columns are adjusted "
+        "for each other.",
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():

@@ -33,7 +33,9 @@ def write_heatmap(
 ) -> None:
     """Write the heatmap of the features selected at least `min_count` times into `output_dir`."""
     run, screen = with_visits_in_order(selection.run, metadata), selection.run["diagnostics"]["selection"]
-    assert screen is not None  # every run that makes a selection has a Phase 1
+    if screen is None:
+        render(output_dir, "no-heatmap.html", run=run, data={})
+        return
     table = check_origin(table, run, selection.table.index)
     labels = label_features(selection.table.index, taxonomy, level_delimiter)
     columns, notes = samples.sample_columns(run, metadata)

@@ -14,7 +14,7 @@ from ..core.datatypes import Coefficients, Selection, Table
 from ..core.record import Run, finds_set_a, settings_of, with_remarks
 from ..core.study import check_origin
 from ..core.visits import with_visits_in_order
-from .data import courses, download, page, samples
+from .data import column_map, courses, download, page, samples
 from .data.encoding import nullable, pooled
 from .data.rows import worded
 from .render import render
@@ -36,6 +36,7 @@ def write_report(
     run = coefficients.run
     if selection is not None:
         _check_same_run(selection.run, run)
+        selection = selection if run["diagnostics"]["selection"] else None  # `one_at_a_time` has no Phase 1
     ids = coefficients.table["feature_id"].unique()
     if table is not None:
         table = check_origin(table, run, ids)
@@ -81,6 +82,7 @@ def write_report(
         output_dir,
         "report.html",
         **shared | {"references": references},
+        column_map=column_map.for_page(coefficients, labels.ids),
         n_associated=int(features["associated"].sum()) if selection else None,
         samples_left_out=_by_reason((sample["id"], sample["reason"]) for sample in run["samples"]["left_out"]),
         features_left_out=_by_reason(zip(untested["feature_id"], _why_untested(untested, run), strict=True)),

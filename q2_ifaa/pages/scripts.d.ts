@@ -48,6 +48,7 @@ interface Term extends Record<Way, string> {
   oddsScale: string;
   basis: string;
   per: string;
+  columns: string[];
   nFindings: number;
   rows: Rows;
 }
@@ -113,6 +114,7 @@ declare const DATA: {
   judged: boolean;
   hasPresence: boolean;
   hasOdds: boolean;
+  features: { name: string[]; tag: string[] };
   columns: SampleColumn[];
   samples: { ids: string[] };
 };
@@ -140,6 +142,7 @@ declare function raw(field: string, type?: string): object;
 declare function ratioChannel(field: string, domain: number[], length: number, title: string[]): object;
 declare const COLOURS: Record<Way | "ink" | "soft" | "grey" | "grid", string>;
 declare const GROUP_COLOURS: string[];
+declare function textWidth(text: string, size?: number): number;
 declare function fit(text: string, width: number, size?: number): string;
 declare function heading(text: string, subtitle: string | null, width: number): object;
 declare function colourKey(entries: string[][], width: number): object;
@@ -191,3 +194,8 @@ declare class SortedTable<Item> {
   pager: { size: number };
   show(items: Item[]): void;
 }
+
+// report.js
+
+declare function chooseTerm(position: number): void;
+declare function openFeature(position: number): void;

@@ -15,6 +15,7 @@ ORDER = [
     "record",
     "datatypes",
     "plans",
+    "deviates",
     "lineages",
     "numerics",
     "study",
@@ -28,6 +29,7 @@ ORDER = [
     "named_sets",
     "blanks",
     "alternatives",
+    "apart",
     "cohorts",
     "verdicts",
     "visits",
@@ -62,7 +64,8 @@ def test_a_step_imports_only_the_fronts_of_earlier_steps(path):
 
 def test_the_pages_import_nothing_that_fits():
     steps = {step for path in Path(pages.__file__).parent.rglob("*.py") for step, *_ in imported(path)}
-    assert steps <= {"settings", "record", "datatypes", "lineages", "study", "verdicts", "visits", "courses", "plans"}
+    of_results = {"record", "datatypes", "deviates", "verdicts", "visits", "courses", "plans"}
+    assert steps <= {"settings", "lineages", "study", *of_results}
 
 
 def test_only_the_upgrade_and_the_saved_formats_ask_for_a_version():

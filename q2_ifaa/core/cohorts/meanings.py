@@ -34,7 +34,7 @@ def unit(term: Term) -> float:
 def numbers(part: Part, run: Run) -> list[float]:
     """The samples' values in that part's column, if it is fitted as a slope."""
     column = next(column for column in run["model"]["columns"] if column["name"] == part["column"])
-    return column["values"] if part["kind"] == "slope" else []
+    return [value for value in column["values"] if value is not None] if part["kind"] == "slope" else []
 
 
 def spread(term: Term, run: Run) -> float | None:

@@ -9,9 +9,10 @@ import pandas as pd
 from scipy import special
 
 from ..datatypes import Coefficients
+from ..deviates import signed_z
 from ..record import finds_set_a
 from .priors import DENSITY, SEEN, TRUE, counts_of, evenly_spread, priors
-from .replication import by_term, signed_z
+from .replication import by_term
 from .requests import checked_sizes, pilot_size
 
 # Features move together, so a run's z values may all be wide, narrow or to one side by luck. Without these two, the

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import special
 
 from ..datatypes import FEATURE_RANK, Coefficients
+from ..deviates import signed_z, unsigned_z
 from ..plans import CONFIRMED_AT, PROBABLY
 from .priors import SEEN, TRUE, counts_of, priors
 from .requests import FEWEST_PLANNED, pilot_size
@@ -25,7 +26,7 @@ def with_expectations(result: Coefficients) -> Coefficients:
     """
     rows = result.table
     z, lfc, se = signed_z(rows), rows["lfc"].to_numpy(), rows["se"].to_numpy()
-    presence = np.sign(rows["presence_change"].to_numpy()) * _size(rows["p_presence"])
+    presence = np.sign(rows["presence_change"].to_numpy()) * unsigned_z(rows["p_presence"])
     expected, chance = np.full((2, len(rows)), np.nan)
     for _, where, teachers in by_term(rows):
         weights = priors().weights(counts_of(z[where][teachers]))
@@ -70,24 +71,12 @@ def confirmation_sizes(result: Coefficients) -> pd.DataFrame:
     return sizes.astype({"sign": int}).sort_values(["term", "p", "feature_id"], ignore_index=True)
 
 
-def signed_z(rows: pd.DataFrame) -> np.ndarray:
-    """Each row's p as a normal deviate, with the sign of its finding, or else of the clearer of its two tests."""
-    p_abundance, p_presence = (np.nan_to_num(rows[name].to_numpy(), nan=2) for name in ("p_abundance", "p_presence"))
-    lean = np.where(p_abundance <= p_presence, rows["lfc"], rows["presence_change"])
-    direction = rows["direction"].to_numpy()
-    return np.select([direction == "up", direction == "down"], [1, -1], np.sign(lean)) * _size(rows["p"])
-
-
 def by_term(rows: pd.DataFrame) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     """Each term, the positions of its rows, and which of those are the table's own features."""
     features = rows["rank"].to_numpy() == FEATURE_RANK if "rank" in rows else np.ones(len(rows), dtype=bool)
     codes, terms = pd.factorize(rows["term"])
     positions = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
     return ((term, where, features[where]) for term, where in zip(terms, positions, strict=True))
-
-
-def _size(p: pd.Series) -> np.ndarray:
-    return -special.ndtri(np.maximum(p.to_numpy(), 1e-300) / 2)
 
 
 def _confirms(true: np.ndarray) -> np.ndarray:

@@ -54,7 +54,7 @@ def _upgrade_term(term: Saved, columns: dict[str, Saved]) -> None:
         if term.get("order"):
             return trend(name, term["order"])
         if part["level"] is None:
-            return slope(name, part["unit"], columns[name]["values"] if columns else None)
+            return slope(name, part["unit"], [v for v in columns[name]["values"] if v is not None] if columns else None)
         if "between" in part:
             return along_curve(name, part["baseline"], part["level"], part["between"])
         return difference(name, part["baseline"], part["level"])

@@ -70,14 +70,16 @@ def list_features(anchor: Anchor, rows: np.ndarray) -> Listing:
     return Listing(ids, observed.n_present, notes, tested, rows == (anchor.rows[0] if len(anchor.rows) == 1 else -1))
 
 
-def tabulate(listing: Listing, effects: Effects, anchor: Anchor) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows by feature and term, and the global tests. Those in `listing` share an error rate."""
+def tabulate(
+    listing: Listing, effects: Effects, anchor: Anchor, found: Findings | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows by feature and term, and the global tests. They share an error rate, unless they are `found` already."""
     settings, design = anchor.observed.study.settings, anchor.observed.study.design
     ids, where, terms = listing.ids, listing.tested, [term.name for term in design.terms]
     untested = np.where(listing.only_reference, np.nan, 1)[:, None]
     effects = replace(effects, z_abundance=effects.z_abundance * untested, z_presence=effects.z_presence * untested)
     own, pairs = effects.split(len(terms))
-    found = find(own, design.terms, settings)
+    found = found or find(own, design.terms, settings)
     lowest, highest = margins(own, found, design.terms, settings.fdr)
     on_presence = np.where(np.isnan(own.z_presence), np.nan, 1)
     odds, odds_lower, odds_upper = log_odds_interval(own)

@@ -5,6 +5,7 @@ docs/inputs.md lists the checks.
 
 from ..datatypes import Table
 from .aligned import Column
+from .apart import check_apart, only_testing
 from .checked import Study, check_study
 from .cures import whole_cure
 from .metadata.column_names import TIMES, mentions, names_a_measure, names_an_occasion, names_labels, words_in
@@ -48,6 +49,7 @@ __all__ = [
     "Term",
     "as_metadata",
     "as_table",
+    "check_apart",
     "check_origin",
     "check_settings",
     "check_study",
@@ -67,6 +69,7 @@ __all__ = [
     "narrowed",
     "nearest",
     "non_microbes_warning",
+    "only_testing",
     "order_by_names",
     "partners",
     "place_knots",

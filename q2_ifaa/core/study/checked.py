@@ -51,6 +51,12 @@ def check_study(
     The `taxonomy` serves only to warn of rows that are not microbes.
     """
     aligned = prepare(table, metadata, settings)
+    on_rows = check_microbes(aligned, taxonomy if isinstance(taxonomy, pd.Series) else None, delimiter)
+    return with_model(replace(aligned, remarks=(*aligned.remarks, *on_rows)), settings)
+
+
+def with_model(aligned: Aligned, settings: Settings, advise: bool = True) -> Study:
+    """Trying curves in place of its slopes takes time and refuses nothing, so it is done only to `advise`."""
     settings = replace(settings, n_jobs=threads(int(settings.n_jobs)))
     check_size(aligned)
     design = build_design(aligned, settings.standardize, settings.all_pairs)
@@ -65,12 +71,11 @@ def check_study(
         raise Refusal(f"{error} {after_losses(aligned.samples_left_out)}", getattr(error, "cure", None)) from None
     if on_arms := check_arms(aligned, aligned.interactions):  # another baseline would only hide the fault
         on_design = [*on_arms, *(replace(remark, code=None, cure=None) for remark in on_design)]
-    on_rows = _check_microbes(aligned, taxonomy if isinstance(taxonomy, pd.Series) else None, delimiter)
-    remarks = (*aligned.remarks, *on_rows, *check_lines(aligned, design), *on_design)
+    remarks = (*aligned.remarks, *(check_lines(aligned, design) if advise else ()), *on_design)
     return Study(**vars(replace(aligned, remarks=remarks)), settings=settings, design=design)
 
 
-def _check_microbes(study: Aligned, taxonomy: pd.Series | None, delimiter: str) -> list[Remark]:
+def check_microbes(study: Aligned, taxonomy: pd.Series | None, delimiter: str) -> list[Remark]:
     """A reference may be the host's own reads, and is then no stray."""
     used = np.diff(study.table.values.indptr) > 0
     used[study.known_references] = False

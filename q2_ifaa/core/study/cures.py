@@ -9,6 +9,7 @@ import pandas as pd
 from ..datatypes import Table
 from ..record import Cure, Refusal, as_settings
 from ..settings import Settings, taken_by
+from .apart import check_apart
 from .checked import check_study
 
 MOST_CURES = 4  # in a row: two refusals whose cures undo each other would never end
@@ -24,7 +25,10 @@ def whole_cure(
             break
         changes |= as_settings(cure, vars(settings) | changes)
         try:
-            check_study(table, metadata, replace(settings, **changes))
+            if (cured := replace(settings, **changes)).one_at_a_time:
+                check_apart(table, metadata, cured, advise=False)
+            else:
+                check_study(table, metadata, cured)
             return changes
         except ValueError as error:
             cure = error.cure if isinstance(error, Refusal) else None

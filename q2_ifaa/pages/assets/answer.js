@@ -16,12 +16,11 @@ function extentText(term, n, areSurest) {
 }
 
 /**
- * @param {object} page
- * @param {(term: Term) => NamedRow[]} page.rowsOf each test once
- * @param {(position: number) => void} page.showTerm
- * @param {(position: number) => void} page.openFeature
+ * @param {(term: Term) => NamedRow[]} rowsOf
+ * @param {(position: number) => void} showTerm
+ * @param {(position: number) => void} openFeature
  */
-function setUpAnswer({ rowsOf, showTerm, openFeature }) {
+function drawLeading(rowsOf, showTerm, openFeature) {
   const lead = DATA.terms[DATA.lead];
   const surest = rowsOf(lead).filter((row) => (lead.nFindings ? row.way : row.q !== null));
   const rows = surest.sort(surestFirst).slice(0, LEADING_ROWS).sort(inForestOrder);
@@ -31,6 +30,16 @@ function setUpAnswer({ rowsOf, showTerm, openFeature }) {
   });
   $("leading-card").hidden = !rows.length;
   figure.draw((width) => forestSpec(lead, rows, rows, extentText(lead, rows.length, true), -1, null, width));
+}
+
+/**
+ * @param {object} page
+ * @param {(term: Term) => NamedRow[]} page.rowsOf each test once
+ * @param {(position: number) => void} page.showTerm
+ * @param {(position: number) => void} page.openFeature
+ */
+function setUpAnswer({ rowsOf, showTerm, openFeature }) {
+  if ($("leading")) drawLeading(rowsOf, showTerm, openFeature);
 
   for (const link of document.querySelectorAll("[data-show-term]")) {
     link.addEventListener("click", () => {

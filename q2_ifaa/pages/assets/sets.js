@@ -38,7 +38,12 @@
     const [texts, ...logs] =
       key === "fold"
         ? /** @type {const} */ ([row.folds, row.lfc, row.lower, row.upper])
-        : /** @type {const} */ ([row.odds, row.logOdds, term.rows.log_odds_lower[position], term.rows.log_odds_upper[position]]);
+        : /** @type {const} */ ([
+            row.odds,
+            row.logOdds,
+            term.rows.log_odds_lower[position],
+            term.rows.log_odds_upper[position],
+          ]);
     const own = texts && { logs: logs.map(Number), texts };
     const asOne = { name: "The set", tag: "", fold: own, odds: own, q: row.q, way: row.way, verdict: row.verdict };
     const estimates = [0, ...row.members.flatMap((member) => member[key]?.logs[0] ?? []), ...(own?.logs ?? [])];
@@ -48,7 +53,10 @@
     const scale = `${key === "fold" ? term.scale : `${term.oddsScale} of being seen`}${term.per}`;
     const values = [asOne, ...members].map((each, i) => {
       const [estimate, lower, upper] = each[key]?.logs ?? [];
-      const facts = [`${scale}: ${intervalText(each[key]?.texts) || "no estimate"}`, `${DATA.qName} = ${qText(each.q)}`];
+      const facts = [
+        `${scale}: ${intervalText(each[key]?.texts) || "no estimate"}`,
+        `${DATA.qName} = ${qText(each.q)}`,
+      ];
       return {
         label: fitName(each, labelWidth),
         tip: [fullName(each), ...facts, each.verdict && `A ${each.verdict} finding`],
@@ -71,7 +79,11 @@
       height: (values.length + 0.7) * STEP,
       layer: [
         layer([{}], { type: "rule", color: COLOURS.soft }, { x: { datum: 0, type: "quantitative" } }),
-        layer(drawn, { type: "rule", strokeWidth: 1.5 }, { x: { ...x, field: "lower" }, x2: { field: "upper" }, y, color }),
+        layer(
+          drawn,
+          { type: "rule", strokeWidth: 1.5 },
+          { x: { ...x, field: "lower" }, x2: { field: "upper" }, y, color },
+        ),
         layer(drawn, { type: "point", filled: true, opacity: 1 }, { x, y, color, shape, size: raw("size") }),
         layer(values, { type: "text", align: "right" }, { x: { value: -8 }, y, text: { field: "label" } }),
       ],
@@ -84,7 +96,9 @@
     const size = (/** @type {MemberEffect} */ member) => member[key]?.logs[0] ?? -Number.MAX_VALUE;
     const draw = (/** @type {SetRow["members"]} */ members) =>
       figure.draw((width) => (members.length ? membersSpec(row, members, key, width) : null));
-    new Pager($("members-pages"), MEMBERS_SHOWN, "member", draw).show(row.members.toSorted((a, b) => size(b) - size(a)));
+    new Pager($("members-pages"), MEMBERS_SHOWN, "member", draw).show(
+      row.members.toSorted((a, b) => size(b) - size(a)),
+    );
   };
 
   /** @param {SetRow} row */

@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.datatypes import Coefficients
 from ...core.record import AnyRun, checks_load, settings_of
 from ...core.verdicts import VERDICTS, has_verdicts
-from ..words import checks, methods, terms, verdicts
+from ..words import checks, fates, methods, terms, verdicts
 from ..words.answer import answer, faulty_model
 from ..words.basis import basis, majority_weights
 from ..words.ids import short_id
@@ -95,6 +95,7 @@ def of_study(
         "basis": basis(run, shared["answer"].focus),
         "load_assumed": checks_load(run),
         "community": community.for_page(result),
+        "fates": fates.by_fate(run),
         "checks": checks.lines(found, run),
         "n_tested": own.loc[own["q"].notna(), "feature_id"].nunique(),
         "references": [short_id(feature) for feature in model["references"]],

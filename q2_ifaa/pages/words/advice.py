@@ -46,6 +46,7 @@ LINES = {
     "contaminants": "Some findings are probably contaminants",
     "blanks_unused": "Some samples seem to be negative controls",
     "sets_unmatched": "Most names in a set match nothing in the table",
+    "joint_model": "Each tested column is adjusted for all the others",
     "stacked_ranks": "The table seems to hold several ranks at once",
     "metadata_in_table": "Some rows of the table seem to be metadata",
     "not_microbes": "Some features may not be microbes",

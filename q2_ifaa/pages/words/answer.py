@@ -57,11 +57,22 @@ def answer(
         return _sentence(kind, own(kind), n_global(kind), nouns)
 
     focus, *rest = sorted(kinds.values(), key=place)
+    if rest and run["settings"].get("one_at_a_time"):
+        return _of_a_panel(list(kinds.values()), found)
     others = [sentence(kind) + _aside(kind, own(kind)) for kind in rest[:_MOST_OTHERS]]
     if n_more := sum(len(own(kind)) for kind in rest[_MOST_OTHERS:]):
         others.append(f"The other comparisons have {counted(n_more, 'finding')}.")
     lead = max(focus, key=lambda term: len(own([term])))
     return Answer(sentence(focus), others, focus, lead)
+
+
+def _of_a_panel(kinds: list[list[Term]], found: pd.DataFrame) -> Answer:
+    """Columns that were tested one at a time are one question. The error rate does not say how many of them matter."""
+    counts, every = found["term"].value_counts(), [term for kind in kinds for term in kind]
+    features = counted(found["feature_id"].nunique(), "feature")
+    claim = f"{features} went with one or more" if len(found) else "No feature was shown to go with any"
+    lead = max(every, key=lambda term: counts.get(term["name"], 0))
+    return Answer(f"{claim} of {len(kinds):,} columns, tested one at a time", [], every, lead)
 
 
 def faulty_model(run: AnyRun) -> Fault | None:

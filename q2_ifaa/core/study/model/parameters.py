@@ -106,6 +106,12 @@ def _check_together(settings: Settings) -> None:
             "`try_adjusting` is one of the checks that `check_alternatives` turns off. Turn them on, or leave it out.",
             {"check_alternatives": True},
         )
+    for name in ("interactions", "by", "try_adjusting", "final_references") if settings.one_at_a_time else ():
+        if len(value) if isinstance(value := getattr(settings, name), Collection) else value:
+            raise ValueError(
+                f"`one_at_a_time` screens many columns, and cannot take `{name}`. Leave that out, and then follow up "
+                "the columns that matter in runs of their own."
+            )
     if settings.cluster is not None and settings.subject is None:
         raise Refusal(
             f"`cluster` groups whole subjects, so it needs `subject`. With one level of grouping, give "

@@ -116,7 +116,9 @@ def calls(run: Run) -> Iterator[str]:
     if settings.p_adjust_method == "storey" and run["method_edition"] > 2:
         by_method += ", weighted by direction"
     families = {tuple(columns_of(term)) for term in run["model"]["terms"]}
-    if len(families) > 1 and settings.p_adjust_method in ("storey", "BH", "BY"):
+    if len(families) > 1 and settings.one_at_a_time:
+        by_method += ", over all features and columns together" * bool(method)
+    elif len(families) > 1 and settings.p_adjust_method in ("storey", "BH", "BY"):
         levels = " at each level" * any(term["by"] for term in run["model"]["terms"])
         by_method += (
             f", within each tested column or interaction{levels}, in two stages (Benjamini and Bogomolov, 2014)"

@@ -56,13 +56,14 @@ def design(run: Run) -> list[str]:
     if finds_set_a(run):
         method = f"IFAA (Li et al., 2021) as implemented in {software}"
     by = list(dict.fromkeys(term["by"] for term in model["terms"] if term["by"]))
+    models = ", each in a model of its own, on the samples that had it" if settings.one_at_a_time else " in one model"
     by_level = [f"Effects were estimated at each level or knot of {listed(by)}, as contrasts of that one model."]
     return [
         f"Differential abundance was analysed with {method}, on "
         f"{counted(len(run['samples']['ids']), 'sample')}{subjects}.",
         f"Of {counted(features['n_input'], 'feature')}, {features['n_analysed']:,} passed a prevalence cutoff of "
         f"{100 * settings.prevalence_cutoff:g}%.",
-        f"We tested {listed(tested, 12)}{' in one model' if len(tested) > 1 else ''}"
+        f"We tested {listed(tested, 12)}{models if len(tested) > 1 else ''}"
         f"{', adjusting for ' + listed(adjusting, 12) if adjusting else ''}.",
         *(by_level if by else ()),
     ]
