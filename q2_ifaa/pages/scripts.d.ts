@@ -37,6 +37,7 @@ interface Rows {
   result: Pool;
   margin: Pool;
   margin_brief: Pool;
+  in_new_samples: Pool;
   finding: Pool;
   note: Pool;
 }
@@ -81,6 +82,7 @@ interface Row {
   result: string;
   margin: string;
   marginBrief: string;
+  inNewSamples: string;
   finding: string;
   saysOdds: boolean;
   note: string;

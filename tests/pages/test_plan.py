@@ -4,6 +4,7 @@ import io
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -93,6 +94,16 @@ def test_sets_keep_their_names_beside_a_taxonomy(show):
     study = simulate(40, 40)
     risen = core.sets(study.table, study.metadata, {"risers": list(study.truth.index[study.truth > 0])}, test=["group"])
     assert show(study.table, risen, taxonomy=study.taxonomy).texts("#confirm .name") == ["risers"]
+
+
+def test_the_report_says_what_to_expect_of_a_finding(read, trial, trial_report):
+    page = read(trial_report)
+    finding = trial.findings.query("evidence == 'abundance' and term == 'group::treated'").iloc[0]
+    page.fill("#search", finding["feature_id"])
+    page.click("#table tbody tr:first-child button")
+    said = page.text("#feature-text")
+    assert f"Expect a ratio of about {np.exp(finding['lfc_expected']):#.2g}." in said
+    assert f"is {replication.chance(finding['replication_chance'])}. {replication.ONE_POPULATION}" in said
 
 
 def test_the_figures_for_other_populations_are_the_benchmarks():

@@ -15,7 +15,7 @@ from .counting import forecast
 from .habitat import DEALT, Habitat, read_habitat
 from .power import HALF_DEPTH, POWERS, power, power_table, signal
 from .replication import confirmation_sizes
-from .requests import check_share, checked_folds, checked_sizes, fewest_for, pilot_size
+from .requests import check_share, checked_folds, checked_sizes, fewest_for, pilot_size, rounded_up
 
 FOLD_CHANGES = (2, 4, 8)
 SIZES = (20, 50, 100, 200, 500)
@@ -103,9 +103,6 @@ def _spaced(first: int, last: int) -> list[int]:
 
 
 def _reaching(sizes: list[int], powers: np.ndarray, target: float) -> float:
-    """The size at which the power reaches `target`, rounded up to two digits and to an even number."""
+    """The size at which the power reaches `target`."""
     size = np.exp(np.interp(target, np.maximum.accumulate(powers), np.log(sizes), right=np.inf))
-    if size > LARGEST_SOUGHT * (1 + 1e-9):
-        return np.nan
-    step = max(10 ** (int(np.log10(size)) - 1), 2)
-    return step * np.ceil(size / step - 1e-9)
+    return np.nan if size > LARGEST_SOUGHT * (1 + 1e-9) else float(rounded_up(size))

@@ -14,7 +14,7 @@ from ..datatypes import FEATURE_RANK, Coefficients
 from ..deviates import signed_z, unsigned_z
 from ..plans import CONFIRMED_AT, PROBABLY
 from .priors import SEEN, TRUE, counts_of, priors
-from .requests import FEWEST_PLANNED, pilot_size
+from .requests import FEWEST_PLANNED, pilot_size, rounded_up
 
 GROWTHS = np.geomspace(0.01, 100, 161)  # a new study's size over this one's; `TRUE` is too coarse for a larger one
 
@@ -65,7 +65,7 @@ def confirmation_sizes(result: Coefficients) -> pd.DataFrame:
             chances = given @ confirms / given.sum(axis=1, keepdims=True)
             enough = np.column_stack([np.interp(z[own], SEEN, column) for column in chances.T]) >= PROBABLY
             growth[own] = np.where(enough.any(axis=1), GROWTHS[enough.argmax(axis=1)], np.nan)
-    n, n_if_real = np.maximum(np.ceil(size * np.array(growths) - 1e-9), FEWEST_PLANNED)
+    n, n_if_real = rounded_up(np.maximum(size * np.array(growths), FEWEST_PLANNED))
     sizes = rows[["feature_id", "term", "p", "significant"]]
     sizes = sizes.assign(sign=np.sign(z), replication_chance=now, n=n, n_if_real=n_if_real)[listed]
     return sizes.astype({"sign": int}).sort_values(["term", "p", "feature_id"], ignore_index=True)

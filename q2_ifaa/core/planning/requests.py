@@ -72,6 +72,12 @@ def fewest_for(group_share: float) -> int:
     return max(FEWEST_PLANNED, int(np.ceil(FEWEST_IN_GROUP / min(group_share, 1 - group_share) - 1e-9)))
 
 
+def rounded_up(sizes: np.ndarray) -> np.ndarray:
+    """To two digits and to an even number: no size is known more closely."""
+    step = np.maximum(10 ** (np.floor(np.log10(sizes)) - 1), 2)
+    return step * np.ceil(sizes / step - 1e-9)
+
+
 def checked_folds(folds: Any) -> list[float]:
     """Each once, in the order given."""
     for fold in _numbers("fold_changes", folds, "[2, 4]"):

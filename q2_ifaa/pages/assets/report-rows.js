@@ -109,6 +109,7 @@ function featureNodes(row, load) {
     [row.term.oddsScale, row.saysOdds ? "" : intervalText(row.odds)],
     ["Seen in", row.nPresent === null ? "" : `${whole(row.nPresent)} of ${counted(DATA.samples.ids.length, "sample")}`],
     shareFact(row),
+    ["In new samples", row.inNewSamples],
     ["Phase 1", [selected, roleText(feature)].filter(Boolean).join("; ")],
     ["Side by side", row.term.beside.map((term) => besideText(rowOf(DATA.terms[term], feature.position))).join("\n")],
     ["Also a finding in", others.map((term) => term.title).join("\n")],

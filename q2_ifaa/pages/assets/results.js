@@ -44,6 +44,7 @@ function readRow(term, i) {
     margin: pooled(rows.margin, i),
     marginBrief: pooled(rows.margin_brief, i),
     finding: pooled(rows.finding, i),
+    inNewSamples: pooled(rows.in_new_samples, i),
     saysOdds: Boolean(rows.says_odds[i]),
     note: pooled(rows.note, i),
   };

@@ -118,6 +118,7 @@ function draw() {
     ["One test with", chosen.sameAs && `${chosen.sameAs.name} (${DATA.ranks[chosen.sameAs.rank]})`],
     verdictFact(chosen),
     ["Margin", chosen.margin],
+    ["In new samples", chosen.inNewSamples],
   ].filter(([, value]) => value);
   $("taxon-rank").textContent = DATA.ranks[chosen.rank];
   $("taxon-text").replaceChildren(

@@ -10,13 +10,13 @@ import pandas as pd
 from ...core.datatypes import Coefficients
 from ...core.record import AnyRun, Run, checks_load
 from ...core.verdicts import VERDICTS
-from ..words import checks, findings, prose, terms, verdicts
+from ..words import checks, findings, prose, replication, terms, verdicts
 from ..words.ids import with_short_sequences
 from ..words.load import TotalLoad
 from .encoding import nullable, pooled, rounded
 
 FOLD, ODDS = ["lfc", "ci_lower", "ci_upper"], ["log_odds_ratio", "log_odds_lower", "log_odds_upper"]
-_WORDS = ["result", "finding", "margin", "margin_brief", "doubts", "overturned_by"]
+_WORDS = ["result", "finding", "margin", "margin_brief", "doubts", "overturned_by", "in_new_samples"]
 
 
 def worded(coefficients: Coefficients[AnyRun], references: list[str]) -> pd.DataFrame:
@@ -50,6 +50,7 @@ def worded(coefficients: Coefficients[AnyRun], references: list[str]) -> pd.Data
             own["refits"] = _refits(row, refits.get((row.feature_id, row.term), []))
             if run["action"] != "combine":
                 own["finding"] = findings.sentence(term, row, run, references)
+                own["in_new_samples"] = replication.in_new_samples(row)
                 own["says_odds"] = findings.says_odds(row)
                 own["holds_threefold"] = checks_load(run) and "load_threefold" not in at_fault
                 own["holds_at_majority"] = "load_at_majority" not in at_fault
@@ -107,7 +108,7 @@ def _with_words_on_totals(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
     total = rows["feature_id"].isin(run["diagnostics"]["taxa_as_total"])
     found, rest = total & rows["significant"], total & ~rows["significant"]  # a finding's own note says why
     rows.loc[found, "finding"] = [f"{prose.capital(result)}, by assumption." for result in rows.loc[found, "result"]]
-    rows.loc[found, "says_odds"] = False
+    rows.loc[found, ["says_odds", "in_new_samples"]] = False, ""
     rows.loc[rest, "note"] = [f"{note} {findings.AS_TOTAL}".strip() for note in rows.loc[rest, "note"]]
     return rows
 
