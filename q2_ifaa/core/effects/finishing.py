@@ -65,7 +65,7 @@ def _interval(lfc: np.ndarray, variance: np.ndarray, df: np.ndarray, response: n
     """The estimate and its error are both multiplied by a share h, from `response` (no correction) to 1 (all of it).
 
     Holding back errs only towards no change. So does the response, which is measured where the feature is common. The
-    interval therefore also takes in that of an estimate with twice the correction.
+    interval therefore also takes in that of an estimate with twice the correction, up to twice its limit.
     """
     vague = 1 / (1 + variance / (LARGE_EFFECT * step) ** 2)
     far = response + MOST_CORRECTION * step / np.maximum(np.abs(lfc), 1e-300)
@@ -73,7 +73,9 @@ def _interval(lfc: np.ndarray, variance: np.ndarray, df: np.ndarray, response: n
     se = np.sqrt(variance * held**2 + (CORRECTION_ERROR * (held - response) * lfc) ** 2)
     student = special.stdtrit(df, 0.975)
     near, most, wide = student * se, lfc * (2 - response), student * np.sqrt(variance)
-    lower, upper = np.minimum(lfc * held - near, most - wide), np.maximum(lfc * held + near, most + wide)
+    reach = near + 2 * MOST_CORRECTION * step
+    below, above = (np.clip(wide + side * (most - lfc * held), near, reach) for side in (-1, 1))
+    lower, upper = lfc * held - below, lfc * held + above
     return {"lfc": lfc * held, "se": se, "df": df, "lower": lower, "upper": upper, "lfc_observed": lfc * response}
 
 

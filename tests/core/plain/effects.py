@@ -45,11 +45,13 @@ def abundance_tests(fits, c, A, own_share):
         delta = c / 2
         eta = max(r, min(1 / (1 + Q / (2.5 * delta) ** 2), r + delta * np.log(3) / abs(beta)))
         se = np.sqrt(eta**2 * Q + (0.25 * (eta - r) * beta) ** 2)
+        own = stats.t.interval(0.95, df, eta * beta, se)
+        doubled = stats.t.interval(0.95, df, (2 - r) * beta, np.sqrt(Q))
         tests[k] = SimpleNamespace(
             z=bend(z, gamma),
             lfc=eta * beta,
             se=se,
-            ends=[*stats.t.interval(0.95, df, eta * beta, se), *stats.t.interval(0.95, df, (2 - r) * beta, Q**0.5)],
+            ends=[*own, *np.clip(doubled, own[0] - delta * np.log(9), own[1] + delta * np.log(9))],
             observed=r * beta,
             power=1 / np.sqrt((df * Q + beta**2) / (df + 1)),
             anchor_share=A / Q,
