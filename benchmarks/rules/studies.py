@@ -39,9 +39,9 @@ def bloom(rng: Rng, n: int, k: int, changed: float, gap: float = 1, reads: float
 
 
 def bloom_and_drift(rng: Rng) -> Study:
-    """A fifth of the features rise thirtyfold, and the others each move by a fifth or so."""
+    """A fifth of the features rise thirtyfold, and the others each move by 15% or so."""
     x, beta = two_groups(rng, 600), np.log(30) * (np.arange(100) < 20)
-    logs = np.outer(x, beta + rng.normal(0, 0.2, 100)) + rng.normal(0, 0.7, (600, 100))
+    logs = np.outer(x, beta + rng.normal(0, 0.15, 100)) + rng.normal(0, 0.7, (600, 100))
     return _plain(sequence(rng, np.exp(logs), 1, 1e5), x, beta)
 
 

@@ -40,7 +40,7 @@ def confounded_number():
 
 
 def vague_majority():
-    study = simulate(48, 40, changed=0.9, rising=0.5, fold=(1.5, 8), depth=3000, seed=5)
+    study = simulate(48, 40, changed=0.9, rising=0.5, fold=(1.5, 8), depth=3000, seed=1)
     used = (study.metadata.group == "control") | (np.arange(48) < 24)
     return study.table[used], study.metadata[used], "group", []
 

@@ -82,6 +82,7 @@ def test_a_study_comes_out_wrong_without_its_number(name):
         ("half-failed", "fdr", 0.1),
         ("both-ways-many", "bias", 0.05),
         ("even-and-shallow", "tail", 0.025),
+        ("rises-3000-features", "fdr", 0.1),
         ("replaced", "bias", 0.2),
         ("small-and-varied", "fdr", 0.15),
         ("unlike-subjects", "fdr", 0.2),

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .linalg import row_dots
-
 SHARPNESS = 60  # with less, a bloom of 40% of the features pulls the centre towards itself
 NARROWEST = 0.1  # quantile of the errors: without this much smoothing one precise estimate is a peak by itself
 GRID = 256  # points of the integrals; eight times as many move the centre's error by under 1%
@@ -54,12 +52,12 @@ def _true_scatter(distances: np.ndarray, errors: np.ndarray) -> float:
 
     With z = distance / sqrt(error^2 + x^2) and the weights k = exp(-z^2 / 2), the mean of z^2 is 1/2 at the true x.
     Estimates far from the peak have no weight, so clear changes add nothing. The test that x is too small is
-    T = sum k (z^2 - 1/2) / sqrt(sum k / sqrt(24)). The result is the least x that it allows, smoothed so that it never
-    jumps: the integral over x of the least Phi(T - 1.96) so far.
+    T = sum k (z^2 - 1/2) / sqrt(sum k / sqrt(24)), on the side of the peak where that is less, since slight changes may
+    all go one way. The result is the least x that it allows, smoothed: the integral of the least Phi(T - 1.645) so far.
     """
     tried = np.append(0, np.geomspace(1e-3, 1, GRID)) * np.abs(distances).max()
-    squares = distances**2 / (errors**2 + tried[:, None] ** 2)
+    squares, sides = distances**2 / (errors**2 + tried[:, None] ** 2), np.column_stack([distances > 0, distances <= 0])
     weights = np.exp(-squares / 2)
-    test = row_dots(weights, squares - 0.5) / np.sqrt(weights.sum(axis=1) / np.sqrt(24) + 1e-9)
-    too_small = np.minimum.accumulate(special.ndtr(test - 1.96))
+    test = (weights * (squares - 0.5) @ sides / np.sqrt(weights @ sides / np.sqrt(24) + 1e-9)).min(axis=1)
+    too_small = np.minimum.accumulate(special.ndtr(test - 1.645))
     return float(np.diff(tried) @ (too_small[1:] + too_small[:-1]) / 2)

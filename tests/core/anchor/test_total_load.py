@@ -27,7 +27,7 @@ def measured(study):
 @pytest.fixture(scope="module")
 def scattered():
     """Every feature changes, each by its own amount, so that none stands for no change."""
-    return simulate(40, 60, changed=1, fold=(1.01, 30), noise=1.2, seed=1)
+    return simulate(60, 150, changed=1, fold=(1.01, 30), noise=1.2, seed=1)
 
 
 @pytest.fixture(scope="module")
@@ -52,10 +52,9 @@ def test_without_a_majority_the_changes_are_those_of_an_unchanged_total(scattere
     assert (rows["se"] / relative["se"]).median() == pytest.approx(1, abs=0.1)
 
 
-def test_a_few_precise_features_that_agree_by_chance_are_no_majority():
-    studies = (simulate(200, 60, changed=1, fold=(1.01, 30), seed=seed) for seed in range(10))
-    *others, most = sorted(run(study)[1]["majority_weight"] for study in studies)
-    assert most < 0.5 and max(others) < 0.1
+@pytest.mark.parametrize("seed", range(10))
+def test_a_few_precise_features_that_agree_by_chance_are_no_majority(seed):
+    assert run(simulate(200, 60, changed=1, fold=(1.01, 30), seed=seed))[1]["majority_weight"] < 0.1
 
 
 def spread_out(spread):

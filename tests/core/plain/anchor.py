@@ -33,10 +33,12 @@ def find_peak(f, s2):
 
 def true_scatter(distances, s2):
     x = np.linspace(0, np.abs(distances).max(), 20_001)
-    z2 = distances**2 / (s2 + x[:, None] ** 2)
-    k = np.exp(-z2 / 2)
-    T = np.sum(k * (z2 - 0.5), axis=1) / np.sqrt(k.sum(axis=1) / np.sqrt(24))
-    return integrate.trapezoid(np.minimum.accumulate(stats.norm.cdf(T - 1.96)), x)
+    T = []
+    for side in (distances > 0, distances <= 0):
+        z2 = distances[side] ** 2 / (s2[side] + x[:, None] ** 2)
+        k = np.exp(-z2 / 2)
+        T.append(np.sum(k * (z2 - 0.5), axis=1) / np.sqrt(k.sum(axis=1) / np.sqrt(24)))
+    return integrate.trapezoid(np.minimum.accumulate(stats.norm.cdf(np.minimum(*T) - 1.645)), x)
 
 
 def one_round(panel, log_total, Z, j, o, limit):
