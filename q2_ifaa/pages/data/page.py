@@ -11,6 +11,7 @@ from ...core.datatypes import Coefficients
 from ...core.record import AnyRun, checks_load, settings_of
 from ...core.verdicts import VERDICTS, has_verdicts
 from ..words import checks, fates, methods, terms, verdicts
+from ..words.advice import OFFERS
 from ..words.answer import answer, faulty_model
 from ..words.basis import basis, majority_weights
 from ..words.ids import short_id
@@ -47,7 +48,7 @@ def of_any(
         "unchecked": verdicts.unchecked(run) if len(found) else "",
         "verdict_filters": [(each, f"{each.capitalize()} findings") for each in VERDICTS if found["verdict"].any()],
         "warnings": run["diagnostics"]["warnings"],
-        "offers": [note for note in run["diagnostics"]["remarks"] if note["topic"] == "load" and note["cure"]],
+        "offers": [note for note in run["diagnostics"]["remarks"] if note["topic"] in OFFERS and note["cure"]],
         "notes": [*checks.other_notes(run), *notes],
         "paragraph": paragraph,
         "citations": methods.citations(paragraph),

@@ -70,7 +70,9 @@ LINES = {
     "cohort_opposed": "One cohort runs against the others",
     "old_format": "An older result gave only its abundances",
     "load": "Is {} the measured total load? Then add",
+    "baseline": "Should {} be compared with its start or control? Then add",
 }
+OFFERS = ("load", "baseline")  # the topics of notes whose cures are shown beside the warnings
 
 
 @dataclass(frozen=True)
