@@ -15,6 +15,7 @@ from ..study import listed, quoted
 
 LEAST_UNCHANGED = 0.6  # weak effects pass for none, so an estimate under this is no clear majority
 LEAST_INFORMATION = 0.3  # of a tested column's, once its curve in depth is adjusted for
+SLIGHT_DOUBT = np.log(1.5)  # where the majority and the total agree this well, it hardly matters which is followed
 FEWEST_REFERENCES = 10
 FEWEST_PER_GROUP = 5
 FEWEST_SPARE = 6  # samples, subjects or clusters, beyond the model's coefficients
@@ -138,9 +139,10 @@ def on_known_anchor(anchor: Anchor, effects: Effects) -> Warnings:
 def on_majority(anchor: Anchor, effects: Effects, terms: Sequence[Term], trust: np.ndarray) -> Warnings:
     """`trust` (terms) is the majority's weight in the anchor."""
     observed, design = anchor.observed, anchor.design
-    if (doubted := trust < 0.5).any():
-        yield _of_terms("anchor_in_doubt", terms, doubted)
-    if (split := ~doubted & [_lacks_majority(z) for z in (effects.lfc / effects.se).T]).any():
+    doubted = trust < 0.5
+    if (warned := doubted & (_at_stake(anchor) > SLIGHT_DOUBT)).any():
+        yield _of_terms("anchor_in_doubt", terms, warned)
+    if (split := ~warned & [_lacks_majority(z) for z in (effects.lfc / effects.se).T]).any():
         yield _of_terms("no_majority", terms, split)
     trends = anchor.alignment.trends if anchor.alignment else {}
     apart = [j for j in trends if np.isfinite(trends[j].errors).mean() < 0.25 and anchor.change.trust[j] < 0.5]
@@ -168,6 +170,18 @@ def on_reads(observed: Observed) -> Warnings:
         yield _warning("seems_a_profile", cure={"table_kind": "profile"})
     if reads.uneven:
         yield _warning("uneven_detection", reads.limit)
+
+
+def _at_stake(anchor: Anchor) -> np.ndarray:
+    """Terms: the change in load that the majority claims, or the scatter about it if that is more, per comparison.
+
+    A peak that holds only a minority bounds nothing.
+    """
+    design, sizes = anchor.design, np.zeros(anchor.design.matrix.shape[1])
+    if anchor.majority is not None and anchor.alignment is not None:
+        for column, trend in anchor.alignment.trends.items():
+            sizes[column] = max(abs(anchor.majority.slopes[column]), trend.spread) if trend.agreement > 0.5 else 1e9
+    return np.linalg.norm(design.contrasts * sizes, axis=1) / [term.step for term in design.terms]
 
 
 def _lacks_majority(z: np.ndarray) -> bool:
