@@ -232,3 +232,13 @@ def test_a_load_that_was_not_given_is_offered_and_not_adjusted_for(name, offered
     said = estimate(study.table, metadata, **QUICK)[1].run["diagnostics"]
     assert [note["cure"] for note in said["remarks"] if note["topic"] == "load"] == [{"load": name}] * offered
     assert said["alternatives"]["n_columns"] == (not offered)
+
+
+def test_a_steady_difference_that_the_knots_miss_is_counted_and_can_be_had():
+    study = simulate(80, 60, fold=(2, 3), seed=1)
+    metadata, settings = study.metadata[["group", "age"]], QUICK | {"smooth": ["age"], "interactions": ["group:age"]}
+    said = estimate(study.table, metadata, **settings)[1].run["diagnostics"]["remarks"]
+    [note] = [note for note in said if note["topic"] == "average"]
+    assert note["cure"] == {"adjust": ["age"], "interactions": None}
+    n = estimate(study.table, metadata, **settings | note["cure"])[1].table["significant"].sum()
+    assert f"has {n} findings" in note["message"]

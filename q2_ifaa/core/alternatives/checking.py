@@ -11,6 +11,7 @@ from ..datatypes import Coefficients, Table
 from ..record import Alternatives, with_remarks
 from ..taxa import Tree
 from . import messages
+from .average import on_average
 from .confounders import adjust_for_columns
 from .fates import Sheet, list_fates, read_sheet
 from .findings import Findings, marked, refit_table
@@ -45,6 +46,7 @@ def check_alternatives(
             [each for each in sheet.usable if each is not load], {**sheet.passed_over, load.name: "seems_a_load"}
         )
         run = with_remarks(run, [offer(load, study)])
+    run = with_remarks(run, on_average(trial))
     groupings, others = find_groupings(trial, sheet.usable)
     few_groups, tried = too_few_groups(trial), adjust_for_columns(trial, others, sheet.usable)
     record: Alternatives = {

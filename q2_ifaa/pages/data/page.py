@@ -11,7 +11,6 @@ from ...core.datatypes import Coefficients
 from ...core.record import AnyRun, checks_load, settings_of
 from ...core.verdicts import VERDICTS, has_verdicts
 from ..words import checks, fates, methods, terms, verdicts
-from ..words.advice import OFFERS
 from ..words.answer import answer, faulty_model
 from ..words.basis import basis, majority_weights
 from ..words.ids import short_id
@@ -48,7 +47,7 @@ def of_any(
         "unchecked": verdicts.unchecked(run) if len(found) else "",
         "verdict_filters": [(each, f"{each.capitalize()} findings") for each in VERDICTS if found["verdict"].any()],
         "warnings": run["diagnostics"]["warnings"],
-        "offers": [note for note in run["diagnostics"]["remarks"] if note["topic"] in OFFERS and note["cure"]],
+        "offers": [note for note in run["diagnostics"]["remarks"] if checks.is_offer(note)],
         "notes": [*checks.other_notes(run), *notes],
         "paragraph": paragraph,
         "citations": methods.citations(paragraph),

@@ -69,10 +69,11 @@ LINES = {
     "anchors_differ": "The cohorts are measured against different things",
     "cohort_opposed": "One cohort runs against the others",
     "old_format": "An older result gave only its abundances",
+    "average": "The average difference over {} has more findings: leave out the interaction",
     "load": "Is {} the measured total load? Then add",
     "baseline": "Should {} be compared with its start or control? Then add",
 }
-OFFERS = ("load", "baseline")  # the topics of notes whose cures are shown beside the warnings
+OFFERS = ("load", "baseline", "average")  # the topics of notes whose cures are shown beside the warnings
 
 
 @dataclass(frozen=True)

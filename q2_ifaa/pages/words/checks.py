@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from ...core.record import Alternatives, AnyRun, Run, settings_of, unit_of
 from ...core.study import counted
+from .advice import OFFERS
 from .verdicts import on_load
 
 _ON_COLUMNS = ["inseparable", "nested", "untried"]  # the topics of notes
@@ -41,10 +43,15 @@ def model_words(check: str, column: str, overturned: bool) -> tuple[str, str]:
     return name.format(column), reason * overturned
 
 
+def is_offer(note: Mapping[str, Any]) -> bool:
+    """Whether it is a note that goes on the first screen, with its cure."""
+    return note["topic"] in OFFERS and bool(note["cure"])
+
+
 def other_notes(run: AnyRun) -> list[str]:
     """The run's notes, less those that have a place of their own."""
-    shown = ["load", "richness", *_ON_COLUMNS]
-    return [note["message"] for note in run["diagnostics"]["remarks"] if note["topic"] not in shown]
+    notes = (note for note in run["diagnostics"]["remarks"] if not is_offer(note))
+    return [note["message"] for note in notes if note["topic"] not in ("richness", *_ON_COLUMNS)]
 
 
 def lines(found: pd.DataFrame, run: Run) -> list[Check]:
