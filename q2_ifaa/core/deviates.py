@@ -12,8 +12,9 @@ def signed_z(rows: pd.DataFrame) -> np.ndarray:
     p_abundance, p_presence = (np.nan_to_num(rows[name].to_numpy(), nan=2) for name in ("p_abundance", "p_presence"))
     lean = np.where(p_abundance <= p_presence, rows["lfc"], rows["presence_change"])
     direction = rows["direction"].to_numpy()
-    return np.select([direction == "up", direction == "down"], [1, -1], np.sign(lean)) * unsigned_z(rows["p"])
+    return signed_deviate(rows["p"].to_numpy(), np.select([direction == "up", direction == "down"], [1, -1], lean))
 
 
-def unsigned_z(p: pd.Series) -> np.ndarray:
-    return -special.ndtri(np.maximum(p.to_numpy(), 1e-300) / 2)
+def signed_deviate(p: np.ndarray, way: np.ndarray) -> np.ndarray:
+    """The normal deviate that has this two-sided p value, and the sign of `way`."""
+    return -np.sign(way) * special.ndtri(np.maximum(p, 1e-300) / 2)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ..datatypes import REFIT_FIGURES
+from ..deviates import signed_deviate
 from ..study import Study
 from ..taxa import Tree
 from .refits import Fit
@@ -47,7 +47,7 @@ class Findings:
             return table[name].to_numpy()[rows]
 
         z = [
-            -np.sign(cells(change)) * special.ndtri(np.maximum(cells(p), 1e-300) / 2)
+            signed_deviate(cells(p), cells(change))
             for change, p in (("lfc", "p_abundance"), ("presence_change", "p_presence"))
         ]
         counted = significant[which] & (cells("same_as") == "" if "same_as" in table else True)

@@ -53,24 +53,36 @@ def pool(estimates: np.ndarray, errors: Errors) -> Mean:
       k - 1 degrees of freedom would ignore what the other features tell of tau, and with three cohorts never miss.
     - Cochran's Q is Q(0), on k - 1 degrees of freedom, and ``I^2 = 1 - (k - 1) / Q(0)`` (Higgins and Thompson, 2002).
     """
-    known = np.isfinite(estimates)
-    df = np.where(known.sum(axis=1) > 1, known.sum(axis=1) - 1, np.nan)
+    df, tau2, (mean, se, shared) = _paule_mandel(estimates, errors)
+    q = _fit(estimates, errors, np.zeros(len(df)))[2]
+    return Mean(
+        estimate=mean,
+        se=se,
+        shared=shared,
+        half_width=_half_width(mean, _mixture(estimates, errors)),
+        tau=np.sqrt(tau2),
+        i2=1 - df / np.maximum(q, df),
+        p_heterogeneity=special.chdtrc(df, q) * (df / df),  # scipy 1.10 gives 1 for a Q of 0, whatever df is
+    )
+
+
+def mean_errors(estimates: np.ndarray, errors: Errors) -> np.ndarray:
+    """2 x features: the `se` and `shared` of `pool`, without the cost of its interval."""
+    return _paule_mandel(estimates, errors)[2][1:]
+
+
+def _paule_mandel(estimates: np.ndarray, errors: Errors) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Features: k - 1, and tau^2; and 3 x features, at that tau: the mean, its error, and the shared part of that."""
+    n_known = np.isfinite(estimates).sum(axis=1)
+    df = np.where(n_known > 1, n_known - 1, np.nan)
     low, high = np.zeros(len(df)), np.nansum(estimates**2, axis=1)
     for _ in range(HALVINGS):
         middle = (low + high) / 2
         too_small = _fit(estimates, errors, middle)[2] > df
         low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
     mean, variance, _, _, common = _fit(estimates, errors, low)
-    q, enough = _fit(estimates, errors, 0 * low)[2], df / df
-    return Mean(
-        estimate=mean * enough,
-        se=np.sqrt(variance) * enough,
-        shared=np.minimum(common, np.sqrt(variance)) * enough,
-        half_width=_half_width(mean, _mixture(estimates, errors)),
-        tau=np.sqrt(low) * enough,
-        i2=1 - df / np.maximum(q, df),
-        p_heterogeneity=special.chdtrc(df, q) * enough,  # scipy 1.10 gives 1 for a Q of 0, whatever df is
-    )
+    se, enough = np.sqrt(variance), df / df
+    return df, low * enough, np.array([mean, se, np.minimum(common, se)]) * enough
 
 
 def deviate(estimates: np.ndarray, errors: Errors) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..datatypes import COHORT_FIGURES, FEATURE_RANK, Coefficients
+from ..deviates import signed_deviate
 from ..effects import NO_ODDS, against_own_test
 from ..numerics import two_sided
 from ..record import PooledRun
@@ -19,7 +20,7 @@ from .checks import Cohorts
 from .random_effects import Errors, Mean, pool
 from .record import record_pooling
 from .terms import SharedTerm
-from .verdicts import Evidence, judge, signed_deviate
+from .verdicts import Evidence, judge
 
 DIFFER_P = 0.01  # of Cochran's Q; there are two tests, and many features
 SUPPORT_P = 0.05  # the other cohorts bear out one feature that was singled out beforehand, so it needs no correction

@@ -5,21 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from ..deviates import signed_deviate
 from ..effects import Tests, call, clear_sign
 from .meanings import within
-from .random_effects import Errors, deviate, pool
+from .random_effects import Errors, deviate, mean_errors
 from .terms import SharedTerm
 
 # Results record neither of these, so they are set from real stool and oral studies.
 CORRELATION = 0.15  # of a feature's two z: its mean over features, rounded up. Too low, p is too small
 ODDS_SLOPE = 0.5  # log odds of presence per unit of log abundance: the median. It only weighs the two tests
-
-
-def signed_deviate(p: np.ndarray, way: np.ndarray) -> np.ndarray:
-    """The normal deviate that has this two-sided p value, and the sign of `way`."""
-    return -np.sign(way) * special.ndtri(np.maximum(p, 1e-300) / 2)
 
 
 @dataclass(frozen=True)
@@ -45,8 +40,9 @@ class Evidence:
         allowance for few samples, for skew, and for a group that never shows the feature.
         """
         z, se, shared, own = (values[:, rows][:, :, used] for values in (self.z, *self.errors))
-        terms = [(deviate(*term), pool(*term)) for term in zip(z * se, map(Errors, se, shared, own), strict=True)]
-        return np.stack([[z, 1 / mean.se, mean.shared / mean.se] for z, mean in terms], axis=-1)
+        terms = zip(z * se, map(Errors, se, shared, own), strict=True)
+        pooled = [(deviate(*term), *mean_errors(*term)) for term in terms]
+        return np.stack([[z, 1 / error, common / error] for z, error, common in pooled], axis=-1)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import special
 
 from ..datatypes import FEATURE_RANK, Coefficients
-from ..deviates import signed_z, unsigned_z
+from ..deviates import signed_deviate, signed_z
 from ..plans import CONFIRMED_AT, PROBABLY
 from .priors import SEEN, TRUE, counts_of, priors
 from .requests import FEWEST_PLANNED, pilot_size, rounded_up
@@ -26,7 +26,7 @@ def with_expectations(result: Coefficients) -> Coefficients:
     """
     rows = result.table
     z, lfc, se = signed_z(rows), rows["lfc"].to_numpy(), rows["se"].to_numpy()
-    presence = np.sign(rows["presence_change"].to_numpy()) * unsigned_z(rows["p_presence"])
+    presence = signed_deviate(rows["p_presence"].to_numpy(), rows["presence_change"].to_numpy())
     expected, chance = np.full((2, len(rows)), np.nan)
     for _, where, teachers in by_term(rows):
         weights = priors().weights(counts_of(z[where][teachers]))
