@@ -46,13 +46,13 @@ class Depths:
         return expect(reads, rows, self.log_keep) if self.matched else unthinned(reads, rows)
 
 
-def commonest(reads: Reads, rows: np.ndarray) -> np.ndarray:
-    """A panel of the `rows` that most samples show. Ties go by reads, and never by position."""
-    if len(rows) <= PANEL:
+def commonest(reads: Reads, rows: np.ndarray, n: int | None = None) -> np.ndarray:
+    """The `n` of the `rows` that most samples show, by default a panel. Ties go by reads, and never by position."""
+    if len(rows) <= (n := n or PANEL):
         return rows
     totals = (reads.values @ np.ones(reads.values.shape[1]))[rows]
     merits = (np.diff(reads.values.indptr)[rows] + totals / (totals.max() + 1)).round(10)
-    return rows[merits >= np.partition(merits, -PANEL)[-PANEL]]
+    return rows[merits >= np.partition(merits, -n)[-n]]
 
 
 def matched_slopes(design: Design, values: np.ndarray) -> np.ndarray:

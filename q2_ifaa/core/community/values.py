@@ -11,13 +11,6 @@ from ..reads import Reads
 MOST_FEATURES = 500  # the commonest; rarer ones take time, and add more noise than signal
 
 
-def common_rows(reads: Reads) -> np.ndarray:
-    """The rows that most samples show. Ties go by reads, and never by position."""
-    totals = reads.values @ np.ones(reads.values.shape[1])
-    merits = (np.diff(reads.values.indptr) + totals / (totals.max() + 1)).round(10)
-    return np.flatnonzero(merits >= np.sort(merits)[-MOST_FEATURES:][0])
-
-
 def community_values(reads: Reads, rows: np.ndarray, depths: Depths, adjusting: np.ndarray) -> np.ndarray:
     """Twice the `rows` x samples: the chance of being seen, and that times the log count, at matched depth.
 

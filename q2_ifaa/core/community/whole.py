@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from ..anchor import Anchor, with_columns
+from ..anchor import Anchor, commonest, with_columns
 from ..datatypes import Coefficients
 from ..numerics import MINOR_SHARE, LeastSquares, Subjects
 from ..record import Ordination
@@ -17,7 +17,7 @@ from ..study import Design, within_shares
 from .ordination import ordinate
 from .pairs import agreement
 from .units import to_units
-from .values import common_rows, community_values
+from .values import MOST_FEATURES, community_values
 
 TOO_FEW = "Not tested: too few independent samples or subjects inform this comparison for any result to be clear."
 TOO_WIDE = "Not tested: the model has too many columns."
@@ -36,7 +36,8 @@ def with_community(result: Coefficients, anchor: Anchor) -> Coefficients:
 
     if design.wide or not main.matched:
         return replace(result, community=table(TOO_WIDE if design.wide else UNMATCHED))
-    rows, adjusting = common_rows(reads), design.matrix[:, ~design.tested]
+    rows = commonest(reads, np.arange(reads.values.shape[0]), MOST_FEATURES)
+    adjusting = design.matrix[:, ~design.tested]
     shown = community_values(reads, rows, main, adjusting)
     for depths, which in anchor.depths.by_comparison(anchor.design.matrix, anchor.on_columns(study.design.contrasts)):
         same = np.array_equal(depths.log_keep, main.log_keep)

@@ -5,15 +5,16 @@ from .findings import NO_ODDS, Findings, against_own_test, call, clear_sign, fin
 from .joint import join
 from .margins import margins
 from .measures import Effects, Tests
-from .multiplicity import adjust_by_column, simes
+from .multiplicity import NULL_FROM, adjust_by_column, simes
 
 __all__ = [
-    "NO_ODDS",
-    "against_own_test",
     "Effects",
     "Findings",
+    "NO_ODDS",
+    "NULL_FROM",
     "Tests",
     "adjust_by_column",
+    "against_own_test",
     "call",
     "clear_sign",
     "estimate_effects",

@@ -10,6 +10,7 @@ from scipy import special
 
 from ..datatypes import Coefficients
 from ..deviates import signed_z
+from ..effects import NULL_FROM
 from ..record import finds_set_a
 from .priors import DENSITY, SEEN, TRUE, counts_of, evenly_spread, priors
 from .replication import by_term
@@ -23,7 +24,6 @@ SPENT = 4  # subjects that go on the model and on Student's tails; without it, s
 
 N_STUDIES, N_FACTORS, N_CUTOFFS = 909, 9, 80
 RANGE = (0.1, 0.9)
-NULL_FROM = 0.5  # as Storey's adjustment has it
 
 
 def forecast(result: Coefficients, sizes: Sequence[int]) -> pd.DataFrame:
